@@ -1,0 +1,65 @@
+"""One request to an OSRM server, with a time-out and a few retries."""
+
+import json
+import time
+from http import HTTPStatus
+from http.client import HTTPException
+from typing import Any
+from urllib.error import HTTPError
+from urllib.request import HTTPRedirectHandler, Request, build_opener
+
+from routewarp.model.errors import InputError
+
+PAUSES = (0.5, 2.0, 4.0)  # Seconds before each retry: enough to outlast a restart or a rate limit's second.
+LONGEST_PAUSE = 30.0  # However long a server asks us to wait.
+
+
+class _NoRedirects(HTTPRedirectHandler):
+    """Customers' coordinates go to the address that the user gave, and to no other."""
+
+    def redirect_request(self, *_: Any, **__: Any) -> None:
+        return None
+
+
+def ask(url: str, timeout: float, name: str) -> dict[str, Any]:
+    """OSRM's answer, which has a `code` whether it is good or bad. `name` is the server in messages."""
+    for pause in (*PAUSES, None):
+        wanted = ""
+        try:
+            status, headers, body = _get(url, timeout)
+        except (OSError, HTTPException, UnicodeError) as error:
+            trouble = str(getattr(error, "reason", error))
+        else:
+            if status != HTTPStatus.TOO_MANY_REQUESTS and status < HTTPStatus.INTERNAL_SERVER_ERROR:
+                return _answer(status, headers, body, name)
+            trouble, wanted = f"HTTP {status}", headers.get("Retry-After", "")
+        if pause is not None:
+            time.sleep(min(float(wanted), LONGEST_PAUSE) if wanted.isdecimal() else pause)
+    raise InputError(
+        f"{name} failed {len(PAUSES) + 1} times ({trouble}); "
+        "check that it is running at that address, or raise travel.timeout_seconds"
+    )
+
+
+def _get(url: str, timeout: float) -> tuple[int, Any, bytes]:
+    try:
+        response = build_opener(_NoRedirects).open(Request(url, headers={"User-Agent": "routewarp"}), timeout=timeout)
+    except HTTPError as error:  # OSRM sends its error codes with the status 400.
+        response = error
+    with response:
+        return response.status, response.headers, response.read()
+
+
+def _answer(status: int, headers: Any, body: bytes, name: str) -> dict[str, Any]:
+    if status == HTTPStatus.REQUEST_URI_TOO_LONG:  # A proxy's limit, with the same remedy as OSRM's own.
+        return {"code": "TooBig", "message": "HTTP 414"}
+    if HTTPStatus.MULTIPLE_CHOICES <= status < HTTPStatus.BAD_REQUEST:
+        moved = headers.get("Location", "").partition("?")[0].partition("/table/")[0]
+        raise InputError(f"{name} redirects to {moved!r}; if that is your server, give that address")
+    try:
+        answer = json.loads(body)
+    except ValueError:
+        answer = None
+    if not isinstance(answer, dict) or "code" not in answer:
+        raise InputError(f"{name} answered HTTP {status}, but not as OSRM does; check the address")
+    return answer

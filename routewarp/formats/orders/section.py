@@ -1,0 +1,141 @@
+"""One mapping of a problem, from YAML or from Python, whose values are still as they were typed."""
+
+import re
+from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
+from typing import Any, NamedTuple, TypeVar
+
+import yaml
+
+from routewarp.formats.orders.cells import as_text, plain
+from routewarp.formats.orders.faults import Faults, nearest, suggestion
+from routewarp.formats.text import read_text
+from routewarp.model.errors import InputError
+
+T = TypeVar("T")
+_NULL = ("~", "null", "Null", "NULL")
+
+
+class Entry(NamedTuple):
+    name: str  # As typed.
+    value: Any  # A YAML node or a Python value.
+    line: int | None
+
+
+def load_yaml(path: Path) -> yaml.MappingNode:
+    """The file's nodes. Nothing is converted, or `15:00` would be 900, `007` would be 7 and `NO` would be false."""
+    # YAML forbids tabs and does not see a no-break space as a space; an editor shows both as spaces.
+    text = read_text(path).replace("\u00a0", " ").expandtabs(4)
+    try:
+        root = yaml.compose(text, yaml.BaseLoader)
+    except yaml.MarkedYAMLError as error:
+        marks = [mark for mark in (error.context_mark, error.problem_mark) if mark]
+        lines = " to ".join(dict.fromkeys(str(mark.line + 1) for mark in marks))
+        raise InputError(
+            f"{path}, line {lines}: not valid YAML: {error.problem}; "
+            "check the indentation, the brackets and quotes, and that a space follows each key's colon"
+        ) from None
+    except (yaml.YAMLError, RecursionError) as error:
+        raise InputError(f"{path}: not valid YAML: {error}") from None
+    if not isinstance(root, yaml.MappingNode):
+        raise InputError(f"{path}: a problem has the keys orders, travel, depot and fleet; `routewarp init` writes one")
+    return root
+
+
+class Section:
+    """Reads values by key. A bad value becomes a fault and reads as absent, so that reading goes on."""
+
+    def __init__(
+        self, mapping: Entry, source: str, faults: Faults, known: Sequence[str] | None, trail: tuple[str, ...] = ()
+    ) -> None:
+        self._source, self._faults, self._trail, self._line = source, faults, trail, mapping.line
+        self.entries: dict[str, Entry] = {}
+        self.decimal: str | None = None  # The mark that the user chose; sections below inherit it.
+        self.given = _is_mapping(mapping.value)
+        for entry in _entries(mapping.value) if self.given else ():
+            key = plain(entry.name)
+            if key in self.entries:
+                self._add(entry, "this key is given twice")
+            elif _text(entry.value) == "" and re.fullmatch(r"\d+", key):
+                self._add(entry, "a comma inside { } ends a value; write numbers there as 52.05 or 12000")
+            elif known is None or key in known:
+                self.entries[key] = entry
+            else:
+                self._add(entry, f"unknown key; {suggestion(key, known)}")
+                if meant := nearest(key, known):  # Read on as if it were right, to find the faults behind it.
+                    self.entries.setdefault(meant, entry)
+
+    def __contains__(self, key: str) -> bool:
+        return key in self.entries and _text(self.entries[key].value) != ""
+
+    def is_mapping(self, key: str) -> bool:
+        return key in self and _is_mapping(self.entries[key].value)
+
+    def fault(self, key: str, cause: str) -> None:
+        self._add(self.entries.get(key, Entry(key, None, self._line)), cause)
+
+    def require(self, key: str, example: str) -> None:
+        if self.given and key not in self:
+            self.fault(key, f"this is missing; write for example `{key}: {example}`")
+
+    def get(self, key: str, parse: Callable[[str], T]) -> T | None:
+        if key not in self:
+            return None
+        text = _text(self.entries[key].value)
+        if text is None:
+            self.fault(key, "this must be a single value")
+            return None
+        try:
+            return parse(text)
+        except ValueError as error:
+            self.fault(key, f"{text!r} {error}")
+            return None
+
+    def number(self, key: str, parse: Callable[[str, str | None], T]) -> T | None:
+        """A value whose parser takes the decimal mark. YAML's own is the point, but it has no say on a comma."""
+        return self.get(key, lambda text: parse(text, self.decimal or ("." if "." in text else None)))
+
+    def names(self, key: str) -> list[str]:
+        """A list of names, or a single one."""
+        value = self.entries[key].value if key in self else []
+        value = value.value if isinstance(value, yaml.SequenceNode) else value
+        texts = [_text(each) for each in (value if isinstance(value, list | tuple) else [value])]
+        if None in texts:
+            self.fault(key, "this must be a list of names")
+        return [text for text in texts if text]
+
+    def section(self, key: str, known: Sequence[str] | None) -> "Section":
+        """The mapping under a key, with the keys that it may have (None for any)."""
+        if key in self and not self.is_mapping(key):
+            self.fault(key, "this must hold `key: value` pairs, with a space after each colon")
+        entry = self.entries.get(key, Entry(key, None, self._line))
+        below = Section(entry, self._source, self._faults, known, (*self._trail, entry.name))
+        below.decimal = self.decimal
+        return below
+
+    def _add(self, entry: Entry, cause: str) -> None:
+        line = f", line {entry.line}" if entry.line else ""
+        self._faults.add(f"{self._source}{line}, {'.'.join((*self._trail, entry.name))}", cause)
+
+
+def _is_mapping(value: object) -> bool:
+    return isinstance(value, yaml.MappingNode | Mapping)
+
+
+def _entries(mapping: Any, merging: tuple[Any, ...] = ()) -> list[Entry]:
+    if isinstance(mapping, Mapping):
+        return [Entry(as_text(name), value, None) for name, value in mapping.items()]
+    own, merged = [], []
+    for key, value in mapping.value:
+        if key.value == "<<" and isinstance(value, yaml.MappingNode) and value not in merging:
+            merged += _entries(value, (*merging, value))
+        else:
+            own.append(Entry(_text(key) or "?", value, key.start_mark.line + 1))
+    return own + [entry for entry in merged if entry.name not in {each.name for each in own}]
+
+
+def _text(value: object) -> str | None:
+    """Empty for no value, and None for a list or a mapping."""
+    if isinstance(value, yaml.ScalarNode):
+        return "" if value.style is None and value.value in _NULL else value.value.strip()
+    return None if isinstance(value, yaml.Node | Mapping | list | tuple) else as_text(value)
