@@ -3,6 +3,8 @@
 import codecs
 import os
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from routewarp.model.errors import InputError, InputWarning
@@ -30,6 +32,15 @@ def read_text(path: str | os.PathLike[str]) -> str:
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     return text
+
+
+@contextmanager
+def naming(path: str | os.PathLike[str]) -> Iterator[None]:
+    """Put the file's name before the errors of a parser that sees only its text."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{path}{',' if str(error).startswith('line ') else ':'} {error}") from None
 
 
 def _decode(data: bytes, path: str | os.PathLike[str]) -> str:

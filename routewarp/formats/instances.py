@@ -1,0 +1,80 @@
+"""Reads a problem from any file that holds one, telling the format from the content."""
+
+import os
+import re
+import warnings
+from pathlib import Path
+
+import numpy as np
+
+from routewarp.formats import dimacs, jd, solomon, vrplib
+from routewarp.formats.numbers import without_comments
+from routewarp.formats.text import naming, read_text
+from routewarp.model.errors import InputError, InputWarning
+from routewarp.model.geometry import ROUNDING_STEPS
+from routewarp.model.problem import Problem
+
+# What gives each format away, in the order in which they are tried.
+SIGNS = {
+    "plan": r"\A\s*Route\s*#?\d|\"routewarp-plan\"",
+    "yaml": r"(?:^|[{,])[ \t]*[\"']?(?:orders|fleet|travel)[\"']?[ \t]*:",
+    "jd": r"^[ \t]*(?:NODE[ _]SECTION|DISTANCETIME[ _]SECTION|DISPATCHINGCOST)\b",
+    "vrplib": r"^[ \t]*(?:\w+[ _]SECTION|DIMENSION)\b",
+    "solomon": r"^[ \t]*(?:CUST(?:OMER)?[ \t._]*NO\b|(?:CUSTOMER[ \t]+)?VEHICLES?[ \t:]*(?:$|NUMBER))",
+    "dimacs": r"\A\s*\d[\d.]*[\s,]+\d[\d.e+]*\s",
+}
+HEAD = 20_000  # characters; a format nearly always shows in these, and searching a whole matrix is slow
+SHEET_HINT = "an order sheet needs a YAML problem that names it: `routewarp init --help` says how to make one"
+
+
+def read(
+    path: str | os.PathLike[str], *, objective: str | None = None, rounding: str | None = None, split: str | None = None
+) -> Problem:
+    """The problem in a benchmark or YAML file. Objective and rounding default to the convention of its family."""
+    file = Path(path)
+    if file.suffix.lower() in (".xlsx", ".xls"):
+        raise InputError(f"{path}: {SHEET_HINT}")
+    text = without_comments(read_text(path))
+    kind = _format(text[:HEAD]) or _format(text)
+    if kind == "yaml" or (kind is None and file.suffix.lower() in (".yaml", ".yml")):
+        from routewarp.formats.orders import read_problem
+
+        return read_problem(file, objective=objective, rounding=rounding, split=split)
+
+    with naming(path):
+        problem = _parse(kind, text, rounding)
+        chosen = {"objective": objective, "rounding": rounding, "split": split, "name": problem.name or file.stem}
+        changes = {key: value for key, value in chosen.items() if value not in (None, getattr(problem, key))}
+        problem = problem.replace(**changes) if changes else problem
+    if kind == "dimacs" and split is None:
+        _warn(f"{path}: this is a split-delivery file, but with no --split each customer is served in one stop")
+    if rounding is None and _rounding_is_coarse(problem):
+        _warn(f"{path}: its convention, rounding {problem.rounding}, is coarse on so small a map; see --rounding")
+    return problem
+
+
+def _format(text: str) -> str | None:
+    return next((kind for kind, sign in SIGNS.items() if re.search(sign, text, re.I | re.M)), None)
+
+
+def _parse(kind: str | None, text: str, rounding: str | None) -> Problem:
+    if kind == "vrplib":
+        return vrplib.loads(text, rounding)
+    if kind == "plan":
+        raise InputError("is a plan, but an instance is needed here")
+    if kind is not None:
+        return {"jd": jd, "solomon": solomon, "dimacs": dimacs}[kind].loads(text)
+    if not text.strip():
+        raise InputError("is empty")
+    raise InputError(f"is not a Solomon, Wang-Chen, VRPLIB, LKH-3, JD, DIMACS or YAML problem; {SHEET_HINT}")
+
+
+def _rounding_is_coarse(problem: Problem) -> bool:
+    """Whether the whole map is only a few steps of rounding wide, as points in the unit square are."""
+    if problem.coordinates is None or problem.distances is not None:
+        return False
+    return bool(0 < np.ptp(problem.coordinates, axis=0).max() < 3 * ROUNDING_STEPS[problem.rounding])
+
+
+def _warn(message: str) -> None:
+    warnings.warn(message, InputWarning, stacklevel=3)

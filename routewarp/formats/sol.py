@@ -1,0 +1,100 @@
+"""Plans as VRPLIB solutions: `Route #1: 4 9 0 7(2.5,0)`, where 0 is a reload and brackets hold part of an order."""
+
+import re
+import warnings
+
+import numpy as np
+
+from routewarp.formats.numbers import exact, without_comments
+from routewarp.formats.visits import Visit, assemble, is_whole_order, strangers
+from routewarp.model.errors import InputError, InputWarning
+from routewarp.model.plan import Plan, Stop
+from routewarp.model.problem import Problem
+from routewarp.model.wording import number
+
+ROUTE = re.compile(r"route\s*(?:#?\s*\d*\s*[:=]|#\s*\d+|\d+(?=\s|$))(.*)", re.I)
+UNSERVED = re.compile(r"unserved\s*[:=]?(.*)", re.I)
+COST = re.compile(r"cost\s*[:=]?\s*(\d+(?:\.(\d*))?|inf)?", re.I)
+STOP = re.compile(r"[\s,]*(\d{1,18})(?:\s*\(([^(),]*),([^(),]*)\))?(?=[\s,]|$)[\s,]*")
+
+
+def dumps(plan: Plan) -> str:
+    lines = [f"Route #{index}: {' '.join(stops)}" for index, stops in enumerate(_stop_texts(plan), 1)]
+    if plan.unserved:
+        lines.append(f"Unserved: {' '.join(map(str, plan.unserved))}")
+    return "\n".join([*lines, f"Cost: {number(plan.cost)}", ""])
+
+
+def _stop_texts(plan: Plan) -> list[list[str]]:
+    if plan.batches is None and not plan.cuts:
+        return [list(map(str, route)) for route in plan.routes]
+    return [[_stop_text(plan.problem, stop) for stop in route[1:-1]] for route in plan.schedule]
+
+
+def _stop_text(problem: Problem, stop: Stop) -> str:
+    if stop.node == 0 or is_whole_order(problem, stop.node, np.concatenate([stop.delivery, stop.pickup])):
+        return str(stop.node)
+    delivered, picked_up = ("/".join(map(exact, side)) for side in (stop.delivery, stop.pickup))
+    return f"{stop.node}({delivered},{picked_up})"
+
+
+def loads(text: str, problem: Problem, as_start: bool = False) -> Plan:
+    routes: list[list[Visit]] = []
+    unserved: list[Visit] = []
+    current, cost = None, None  # the list that a wrapped line adds to, and the stated cost
+    for line_number, line in enumerate(map(str.strip, without_comments(text).split("\n")), 1):
+        if found := ROUTE.match(line):
+            routes.append(current := [])
+        elif found := UNSERVED.match(line):
+            current = unserved
+        elif line[:1].isalpha():  # a note, such as the cost or the authors
+            current, cost = None, COST.fullmatch(line) or cost
+        if current is not None:
+            current += _stops(found[1] if found else line, len(problem.capacity), line_number)
+    if not routes and not unserved and cost is None:
+        raise InputError("is not a plan: it has no line such as `Route #1: 4 9 2`")
+
+    last = problem.num_customers
+    strangers([str(stop.node) for stops in (*routes, unserved) for stop in stops if stop.node > last], as_start)
+    known = [[stop for stop in route if stop.node <= last] for route in routes]
+    plan = assemble(problem, known, [stop.node for stop in unserved], as_start)
+    if cost is not None and cost[1] and plan.feasible and not as_start:
+        _compare_cost(plan, cost[1], decimals=len(cost[2] or ""))
+    return plan
+
+
+def _stops(text: str, num_capacities: int, line_number: int) -> list[Visit]:
+    stops, position, text = [], 0, text.strip()
+    while position < len(text):
+        found = STOP.match(text, position)
+        if found is None:
+            word = text[position:].split()[0][:40]
+            raise InputError(f"line {line_number}: {word!r} is not a stop, such as 7 or 7(2.5,0)")
+        position = found.end()
+        amounts = None if found[2] is None else _amounts(found[2], found[3], num_capacities)
+        if found[2] is not None and (amounts is None or int(found[1]) == 0):
+            raise InputError(
+                f"line {line_number}: {found[0].strip()!r} must be a customer with (delivered,picked up), "
+                f"each {num_capacities} number(s) from 0 on, joined by /"
+            )
+        stops.append(Visit(int(found[1]), amounts))
+    return stops
+
+
+def _amounts(delivered: str, picked_up: str, num_capacities: int) -> list[float] | None:
+    try:
+        sides = [[float(each) for each in side.split("/")] for side in (delivered, picked_up)]
+    except ValueError:
+        return None
+    sound = all(len(side) == num_capacities and all(0 <= each < np.inf for each in side) for side in sides)
+    return sides[0] + sides[1] if sound else None
+
+
+def _compare_cost(plan: Plan, stated: str, decimals: int) -> None:
+    """A published cost that differs from ours nearly always follows another convention."""
+    if abs(plan.cost - float(stated)) > 10.0**-decimals + 1e-9 * plan.cost:
+        message = (
+            f"the plan states a cost of {stated}, but costs {number(plan.cost)} with objective "
+            f"{plan.problem.objective} and rounding {plan.problem.rounding}; see --objective and --rounding"
+        )
+        warnings.warn(message, InputWarning, stacklevel=2)
