@@ -10,6 +10,7 @@ from routewarp.model.errors import InputError
 
 CHUNK = 1 << 16  # characters parsed at a time, so that a large matrix needs little more memory than its numbers
 COMMENT_LINE = re.compile(r"^[ \t]*#.*", re.MULTILINE)
+DIGITS_TO_ZERO = str.maketrans("123456789", "0" * 9)
 SPACED_NUMBERS = re.compile(r"\d[ \t]+[-\d]")
 
 
@@ -43,9 +44,7 @@ class Block:
     @cached_property
     def values(self) -> np.ndarray:
         try:
-            values = np.concatenate(
-                [np.empty(0), *(np.loadtxt([part], ndmin=1, comments=None) for part in self._chunks())]
-            )
+            values = np.concatenate([np.empty(0), *map(_parse, self._chunks())])
         except ValueError:
             raise self._not_a_number() from None
         if np.isnan(values).any():
@@ -127,3 +126,10 @@ class Block:
             if part := text[start:end].replace("\n", " ").strip():
                 yield part
             start = end
+
+
+def _parse(numbers: str) -> np.ndarray:
+    """numpy reads whole numbers four times as fast as decimals, and most matrices have nothing else."""
+    shape = numbers.translate(DIGITS_TO_ZERO)
+    whole = not shape.strip("0 ") and "0" * 16 not in shape
+    return np.loadtxt([numbers], dtype=np.int64 if whole else float, ndmin=1, comments=None)

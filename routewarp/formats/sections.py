@@ -8,7 +8,7 @@ from routewarp.formats.numbers import Block
 from routewarp.model.errors import InputError
 
 # A line that starts with a word. `inf` is a number: a matrix row may start with it.
-HEADING = re.compile(r"\n[ \t]*(?!(?i:inf|infinity|nan)\b)([A-Za-z][\w-]*(?:[ _](?i:section)\b)?)[ \t]*([:=]?)")
+HEADING = re.compile(r"\n(?!\d)[ \t]*(?!(?:inf|infinity|nan)\b)([a-z][\w-]*(?: section\b)?)[ \t]*([:=]?)", re.I)
 FREE_TEXT = ("COMMENT", "EOF")
 
 
