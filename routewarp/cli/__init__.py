@@ -11,6 +11,7 @@ from routewarp.model.errors import InputError, InputWarning
 
 # To add a command, write cli/NAME.py with a click command called NAME, and list it here.
 COMMANDS = [
+    "init",
     "solve",
     "check",
     "generate",
