@@ -14,6 +14,7 @@ COMMANDS = [
     "init",
     "solve",
     "check",
+    "report",
     "generate",
     "init",
 ]

@@ -1,0 +1,86 @@
+// What the charts share. Each chart is a function from the picked vehicle (0 for none) to plotly's data and layout.
+"use strict";
+
+const plan = JSON.parse(document.getElementById("plan").textContent);
+const vehicles = plan.routes.map((_, index) => index + 1);
+const MUTED = "#616b7a";
+const GRID = "#eef1f5";
+const FADED = "#c9cfd8";
+
+const stopsOf = (vehicle) => plan.routes[vehicle - 1];
+const colourOf = (vehicle) => plan.colours[(vehicle - 1) % plan.colours.length];
+
+// plotly reads tags in any text that it shows, and decodes these entities.
+const asText = (text) => text.replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;");
+const shortened = (text, most) => asText(text.length > most ? text.slice(0, most - 1) + "…" : text);
+
+function hoverText(heading, facts) {
+  const lines = facts.map(([name, value]) => `${shortened(name, 30)}: ${shortened(value, 60)}`);
+  return [`<b>${shortened(heading, 60)}</b>`, ...lines].join("<br>");
+}
+
+for (const vehicle of vehicles) {
+  stopsOf(vehicle).forEach((stop, position) => {
+    const facts = [[`Vehicle ${vehicle}`, `stop ${position}`], ...stop.facts, ...plan.nodes[stop.node].details];
+    Object.assign(stop, { vehicle, position, hover: hoverText(stop.name, facts) });
+  });
+}
+
+// plotly slows with the number of traces, so vehicles of one colour share one. The picked vehicle comes last, on top.
+function colourGroups(picked) {
+  if (picked) {
+    return [
+      { colour: FADED, members: vehicles.filter((vehicle) => vehicle !== picked) },
+      { colour: colourOf(picked), members: [picked], picked: true },
+    ];
+  }
+  return plan.colours
+    .map((colour) => ({ colour, members: vehicles.filter((vehicle) => colourOf(vehicle) === colour) }))
+    .filter((group) => group.members.length);
+}
+
+// One trace of separate paths, each a list of [x, y].
+function paths(list, style) {
+  const points = list.flatMap((path) => [...path, [null, null]]);
+  return { x: points.map((p) => p[0]), y: points.map((p) => p[1]), mode: "lines", hoverinfo: "skip", ...style };
+}
+
+// One trace of points that show their stop on hover, and pick its vehicle on a click.
+function stopPoints(stops, place, style) {
+  const points = stops.map(place);
+  return {
+    x: points.map((p) => p[0]),
+    y: points.map((p) => p[1]),
+    customdata: stops.map((stop) => stop.vehicle),
+    hovertext: stops.map((stop) => stop.hover),
+    hoverinfo: "text",
+    mode: "none",
+    ...style,
+  };
+}
+
+const axis = (settings) => ({ gridcolor: GRID, zeroline: false, automargin: true, ticklabelstandoff: 4, ...settings });
+
+// About `ticks` round times. A clock has its own, as plotly would put them at 50 or 100 minutes.
+function timeAxis(ticks, settings) {
+  const [first, last] = plan.day;
+  const margin = (last - first) / 50 || 1;
+  const range = [first - margin, last + margin];
+  if (!plan.clock) return axis({ range, ...settings });
+  const wanted = (last - first) / ticks;
+  const step = [5, 10, 15, 30, 60, 120, 180, 240, 360].find((size) => size >= wanted) ?? Math.ceil(wanted / 720) * 720;
+  const tickvals = [];
+  for (let time = Math.ceil(first / step) * step; time <= range[1]; time += step) tickvals.push(time);
+  const twoDigits = (value) => String(value).padStart(2, "0");
+  const ticktext = tickvals.map((time) => `${twoDigits(Math.floor(time / 60))}:${twoDigits(time % 60)}`);
+  return axis({ range, tickvals, ticktext, ...settings });
+}
+
+const baseLayout = (settings) => ({
+  margin: { l: 8, r: 8, t: 6, b: 8 },
+  font: { family: getComputedStyle(document.body).fontFamily, size: 11, color: MUTED },
+  hoverlabel: { bgcolor: "#fff", bordercolor: FADED, align: "left", font: { color: plan.ink, size: 12 } },
+  hovermode: "closest",
+  showlegend: false,
+  ...settings,
+});

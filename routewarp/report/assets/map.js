@@ -1,0 +1,52 @@
+// The routes on a flat map.
+
+const CROWDED = 150; // nodes; beyond it marks shrink, and the legs at the depot fade so that the routes show
+const MOST_NUMBERED = 40; // stops of the picked route; more numbers would cover each other
+
+function mapChart(picked) {
+  const crowding = Math.sqrt(Math.max(1, plan.nodes.length / CROWDED));
+  const place = (stop) => plan.nodes[stop.node].at;
+  const data = [];
+  for (const group of colourGroups(picked)) {
+    const color = group.colour;
+    const legs = group.members.flatMap((vehicle) => stopsOf(vehicle).slice(1).map((to, i) => [stopsOf(vehicle)[i], to]));
+    const between = (atDepot) => legs.filter((leg) => leg.some((stop) => !stop.node) === atDepot).map((leg) => leg.map(place));
+    const stops = group.members.flatMap(stopsOf).filter((stop) => stop.node);
+    const width = group.picked ? 2.5 : 1.8 / Math.sqrt(crowding);
+    data.push(
+      paths(between(true), { line: { color, width: 0.6 * width }, opacity: group.picked ? 0.8 : 0.55 / crowding }),
+      paths(between(false), { line: { color, width } }),
+    );
+    const marker = { color, size: group.picked ? 7 : Math.max(2, 8 / crowding) };
+    const numbered = {
+      mode: "markers+text",
+      text: stops.map((stop) => stop.position),
+      textfont: { color: "#fff", size: 10 },
+      marker: { color, size: 18, line: { color: "#fff", width: 1 } },
+    };
+    data.push(stopPoints(stops, place, group.picked && stops.length <= MOST_NUMBERED ? numbered : { mode: "markers", marker }));
+  }
+  data.push(
+    nodeMarks(plan.unserved, "unserved", { symbol: "x", size: 9, color: plan.alarm }),
+    nodeMarks([0], "start and end", { symbol: "square", size: 13, color: plan.ink, line: { color: "#fff", width: 1.5 } }),
+  );
+  const layout = baseLayout({
+    dragmode: "pan",
+    uirevision: "keep the user's view",
+    xaxis: axis({ visible: plan.hasAxes }),
+    yaxis: axis({ visible: plan.hasAxes, scaleanchor: "x" }),
+  });
+  return { data, layout };
+}
+
+function nodeMarks(numbers, role, marker) {
+  const nodes = numbers.map((number) => plan.nodes[number]);
+  return {
+    x: nodes.map((node) => node.at[0]),
+    y: nodes.map((node) => node.at[1]),
+    hovertext: nodes.map((node) => hoverText(`${node.name}: ${role}`, node.details)),
+    hoverinfo: "text",
+    mode: "markers",
+    marker,
+  };
+}

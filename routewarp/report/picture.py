@@ -1,0 +1,70 @@
+"""A plot of the routes, as PNG."""
+
+import io
+import warnings
+from itertools import pairwise
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.figure import Figure
+
+from routewarp.model.plan import Plan
+from routewarp.report import totals
+from routewarp.report.layout import lay_out
+from routewarp.report.palette import ALARM, COLOURS, INK, colour
+from routewarp.report.wording import title
+
+CROWDED = 150  # customers; beyond it marks shrink, and the legs at the depot fade so that the routes show
+MUTED = "#6b7280"
+
+
+def dumps(plan: Plan) -> bytes:
+    layout = lay_out(plan.problem)
+    figure = Figure(figsize=(10, 9), dpi=150)  # not pyplot, which would want a display
+    figure.set_layout_engine("constrained", w_pad=0.15, h_pad=0.1)
+    axes = figure.add_subplot()
+    _draw(axes, plan, layout.points)
+
+    # parse_math would take a name between dollar signs for a formula.
+    heading = title(plan) + ("" if plan.feasible else " (infeasible)")
+    figure.suptitle(heading, fontsize=15, fontweight="bold", color=INK, parse_math=False)
+    figures = list(totals.headline(plan).items())
+    axes.set_title(
+        "     ".join(f"{name}: {value}" for name, value in (*figures[:3], figures[-1])), color=MUTED, size=10
+    )
+    axes.set_xlabel(layout.caption, color=MUTED)
+    axes.set_aspect("equal", adjustable="datalim")
+    axes.tick_params(colors=MUTED, length=0, labelbottom=layout.has_axes, labelleft=layout.has_axes)
+    axes.grid(color="#eef1f5")
+    axes.set_axisbelow(True)
+    axes.spines[:].set_color("#d7dce3")
+    figure.legend(loc="outside lower center", ncols=7, frameon=False, fontsize=9)
+
+    file = io.BytesIO()
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")  # the title shows a box, which the user cannot mend
+        figure.savefig(file, format="png")
+    return file.getvalue()
+
+
+def _draw(axes: Axes, plan: Plan, points: np.ndarray) -> None:
+    crowding = max(1, plan.problem.num_customers / CROWDED) ** 0.5
+    legs = [(vehicle, *leg) for vehicle, route in enumerate(plan.routes, 1) for leg in pairwise([0, *route, 0])]
+    for at_depot, alpha in ((True, 0.55 / crowding), (False, 1)):
+        chosen = [leg for leg in legs if (0 in leg[1:]) == at_depot]
+        lines, colours = [points[list(leg[1:])] for leg in chosen], [colour(leg[0]) for leg in chosen]
+        width = (1.0 if at_depot else 1.7) / crowding**0.5
+        axes.add_collection(LineCollection(lines, colors=colours, linewidths=width, alpha=alpha))
+    if stops := [(vehicle, node) for vehicle, _, node in legs if node]:
+        colours = [colour(vehicle) for vehicle, _ in stops]
+        x, y = points[[node for _, node in stops]].T
+        axes.scatter(x, y, s=26 / crowding, c=colours, linewidths=0, zorder=3)
+    x, y = points[0]
+    axes.scatter(x, y, s=110, marker="s", color=INK, edgecolors="white", zorder=5, label="Depot")
+    if plan.unserved:
+        x, y = points[list(plan.unserved)].T
+        axes.scatter(x, y, s=40, marker="x", color=ALARM, zorder=4, label="Unserved")
+    if plan.vehicles <= len(COLOURS):
+        for vehicle in range(1, plan.vehicles + 1):
+            axes.plot([], [], color=colour(vehicle), linewidth=2, label=f"Vehicle {vehicle}")

@@ -1,0 +1,69 @@
+"""Each vehicle's stops in words, for the HTML report's tables and hover texts."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from routewarp.formats.plan_csv import Action
+from routewarp.formats.visits import is_whole_order
+from routewarp.model.limits import TOLERANCE
+from routewarp.model.plan import Plan, Stop
+from routewarp.model.problem import Problem
+from routewarp.model.wording import moment
+from routewarp.report.sheet import action, details, place_name
+from routewarp.report.wording import amount, duration, length
+
+DEPOT_NAMES = {Action.START: "Depot: start", Action.RELOAD: "Depot: reload", Action.END: "Depot: end"}
+
+
+class Line(NamedTuple):
+    stop: Stop
+    name: str
+    window: str
+    arrival: str
+    wait: str
+    departure: str
+    drop: str
+    collect: str
+    load: str
+    distance: str
+    late: bool
+    overloaded: bool
+    details: dict[str, str]
+
+
+def lines(plan: Plan) -> list[list[Line]]:
+    return [[_line(plan.problem, stops, position) for position in range(len(stops))] for stops in plan.schedule]
+
+
+def window(problem: Problem, node: int) -> str:
+    opens, closes = problem.windows[node].tolist()
+    if closes < math.inf:
+        return f"{moment(problem, opens)}\N{EN DASH}{moment(problem, closes)}"
+    return f"from {moment(problem, opens)}" if opens else ""
+
+
+def _line(problem: Problem, stops: list[Stop], position: int) -> Line:
+    stop = stops[position]
+    wait = stop.start - stop.arrival
+    whole = is_whole_order(problem, stop.node, np.concatenate([stop.delivery, stop.pickup]))
+    return Line(
+        stop,
+        name=DEPOT_NAMES.get(action(stops, position)) or place_name(problem, stop.node) + " (part)" * (not whole),
+        window=window(problem, stop.node) if stop.node else "",
+        arrival=moment(problem, stop.arrival),
+        wait=duration(problem, wait) if wait > (0.5 if problem.clock else 0.005) else "",
+        departure=moment(problem, stop.departure),
+        drop=_loads(stop.delivery) if stop.delivery.any() else "",
+        collect=_loads(stop.pickup) if stop.pickup.any() else "",
+        load=_loads(stop.load),
+        distance=length(problem, stop.distance),
+        late=bool((stop.start if stop.node else stop.departure) > problem.latest_start[stop.node] + TOLERANCE),
+        overloaded=bool((stop.load > problem.capacity + TOLERANCE).any()),
+        details=details(problem, stop.node),
+    )
+
+
+def _loads(loads: np.ndarray) -> str:
+    return " / ".join(map(amount, loads.tolist()))

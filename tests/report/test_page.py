@@ -1,0 +1,141 @@
+"""The HTML report, in the system's Chromium."""
+
+import os
+import re
+import shutil
+
+import pytest
+from playwright.sync_api import expect, sync_playwright
+
+from routewarp.model.result import Improvement
+from routewarp.report import write
+from routewarp.report.palette import colour
+from tests.report.days import day_plan, fleet_plan, odd_plans, worded_plan
+
+BROWSERS = ("chromium", "chromium-browser", "google-chrome")
+HISTORY = [Improvement(0.1, 400.0, 3), Improvement(0.5, 180.0, 2)]
+PATIENCE = 120_000  # milliseconds, for a busy machine
+
+
+@pytest.fixture(scope="module")
+def browser():
+    program = next(filter(None, map(shutil.which, BROWSERS)), None)
+    if program is None:
+        (pytest.fail if os.environ.get("CI") == "true" else pytest.skip)("no Chromium is installed")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=program)
+
+
+@pytest.fixture
+def show(browser, tmp_path):
+    """Opens a plan's report. Whatever the test then does must log no error and request nothing."""
+    page, path, noise = browser.new_page(viewport={"width": 1440, "height": 900}), tmp_path / "report.html", []
+    page.set_default_timeout(PATIENCE)
+    page.on("console", lambda message: message.type in ("error", "warning") and noise.append(message.text))
+    page.on("pageerror", lambda error: noise.append(str(error)))
+    page.on("request", lambda request: request.url != path.as_uri() and noise.append(request.url))
+
+    def opened(plan, history=()):
+        write(path, plan, history)
+        page.goto(path.as_uri())
+        wait_for(page, 0)
+        return page
+
+    yield opened
+    page.close()
+    assert noise == []
+
+
+def wait_for(page, vehicle):
+    page.wait_for_selector(f"body[data-drawn='{vehicle}']")
+
+
+def pick(page, vehicle):
+    page.click(f"#fleet [data-vehicle='{vehicle}']")
+    wait_for(page, vehicle)
+
+
+def coloured(page, chart):
+    """Which of the first two vehicles the chart draws in their own colour."""
+    colours = page.evaluate("id => document.getElementById(id).data.map(trace => trace.line?.color)", chart)
+    return [vehicle for vehicle in (1, 2) if colour(vehicle) in colours]
+
+
+def centre(locator):
+    box = locator.bounding_box()
+    return box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
+
+
+def test_picking_a_route_highlights_it_everywhere(show):
+    page, charts = show(day_plan(), HISTORY), ("map", "timeline", "load")
+    assert [coloured(page, chart) for chart in charts] == [[1, 2]] * 3
+    assert page.evaluate("document.getElementById('progress').data[0].y") == [400, 180]
+
+    pick(page, 1)
+    assert [coloured(page, chart) for chart in charts] == [[1]] * 3
+    assert page.locator(".stops:visible .id").all_inner_texts() == [
+        *("Depot: start", "A1", "Depot: reload", "007", "Depot: end")
+    ]
+    corners = page.evaluate("document.getElementById('timeline').data.filter(t => t.fill).map(t => t.x.slice(0, 2))")
+    assert [480, 600] in corners and [465, 480] in corners  # the window of A1, and the wait for it
+    loads = page.evaluate("document.getElementById('load').data.filter(t => t.fill).map(t => t.y.slice(0, 5))")
+    assert loads == [pytest.approx([5 / 3, 5, 0, 2.5, 0]), [1100, 12000, 0, 3000, 0]]
+
+    page.mouse.move(*centre(page.locator("#map .point").first))  # the faded stop of vehicle 2
+    expect(page.locator("#map .hovertext")).to_contain_text("NO", timeout=PATIENCE)
+    page.mouse.down()
+    page.mouse.up()
+    wait_for(page, 2)
+    assert page.locator("#fleet .picked .chip").all_inner_texts() == ["2"]
+
+    page.keyboard.press("Escape")
+    wait_for(page, 0)
+    assert page.locator(".stops:visible").count() == 2
+
+
+def test_the_map_pans_and_zooms_and_keeps_its_view(show):
+    page, view = show(day_plan()), "document.getElementById('map').layout.xaxis.range"
+    left, right = page.evaluate(view)
+    x, y = centre(page.locator("#map"))
+    page.mouse.move(x + 60, y)
+    page.mouse.down()
+    page.mouse.move(x + 160, y, steps=3)
+    page.mouse.up()
+    assert page.evaluate(view)[0] < left
+    page.mouse.wheel(0, -300)
+    page.wait_for_function(f"() => {view}[1] - {view}[0] < {0.95 * (right - left)}")
+    zoomed = page.evaluate(view)
+    pick(page, 2)
+    assert page.evaluate(view) == pytest.approx(zoomed)
+
+
+def test_it_prints_an_overview_and_then_one_vehicle_a_page(show):
+    page = show(fleet_plan(4, 20))
+    pick(page, 2)
+    assert len(re.findall(rb"/Type\s*/Page\b", page.pdf(prefer_css_page_size=True))) == 1 + 4
+
+
+def test_no_name_becomes_markup(show):
+    text = "<a>&lt;</a></script><!--<img src=x>{{7}}"
+    page = show(worded_plan(text))
+    pick(page, 1)
+    page.mouse.move(*centre(page.locator("#map .textpoint").first))
+    expect(page.locator("#map .hovertext")).to_contain_text(text, timeout=PATIENCE)
+    assert page.inner_text("h1") == page.locator(".stops .id").nth(1).inner_text() == text
+    assert page.locator("img, .main-svg a").count() == 0
+
+
+def test_1000_customers(show):
+    page = show(fleet_plan(100, 10))
+    pick(page, 77)
+    assert page.locator(".stops:visible tbody tr").count() == 12
+    assert "Vehicle 77" in page.locator("#timeline .ytick").all_text_contents()
+
+
+@pytest.mark.parametrize("name", ["no customers", "late and overloaded", "no road", "no coordinates"])
+def test_odd_plans_are_drawn(show, name):
+    plan = odd_plans()[name]
+    page = show(plan)
+    if plan.routes:
+        pick(page, 1)
+    assert page.locator("#violations li").all_inner_texts() == plan.violations
