@@ -20,11 +20,12 @@ def loads(text: str) -> Problem:
     parts.one_of("EDGE_WEIGHT_TYPE", ("EXPLICIT",))
     size = parts["DIMENSION"].count()
     check_size(size - 1, matrices=True)
-    table = parts["NODE_SECTION"].table(6, size)
+    nodes, arcs = (_without_commas(parts[name]) for name in ("NODE_SECTION", "DISTANCETIME_SECTION"))
+    table = nodes.table(6, size)
     first_id = int(table[0, 0])
     order = depot_first(depot_row(parts, size, first_id), size)
     _, delivery, pickup, opens, closes, service = table[order].T
-    distances, durations = (each[np.ix_(order, order)] for each in _arcs(parts["DISTANCETIME_SECTION"], size, first_id))
+    distances, durations = (each[np.ix_(order, order)] for each in _arcs(arcs, size, first_id))
     return Problem(
         name=parts.title(),
         capacity=parts["CAPACITY"].number(),
@@ -39,6 +40,10 @@ def loads(text: str) -> Problem:
         vehicle_cost=parts["DISPATCHINGCOST"].number() if "DISPATCHINGCOST" in parts else 0,
         distance_cost=parts["UNITCOST"].number() if "UNITCOST" in parts else 1,
     )
+
+
+def _without_commas(block: Block) -> Block:
+    return Block(block.name, block.text.replace(",", " "), block.line)
 
 
 def _arcs(block: Block, size: int, first_id: int) -> np.ndarray:
