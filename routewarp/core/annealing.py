@@ -1,0 +1,147 @@
+"""The kernel that runs a leg of ruin-and-recreate under simulated annealing on each member of a batch.
+
+A member is a packed row of any of the problem's nodes. Those after its last depot are not routed yet.
+"""
+
+from typing import NamedTuple
+
+from routewarp.core.chain import (
+    ABSENCES,
+    ABSENT,
+    FAULTS,
+    POOL,
+    STANDING,
+    TALLY,
+    Chain,
+    copy_state,
+    reprice,
+    route_of,
+    staged_slot,
+    value_of,
+)
+from routewarp.core.chain_rows import Row, pack, unpack
+from routewarp.core.instance import Instance
+from routewarp.core.lanes import Table, Team, formula, sheet, sync, weigh
+from routewarp.core.limits import MOST_PENALTY
+from routewarp.core.prices import DOUBLING, HARD, LOAD_WEIGHT, UNIT_WEIGHT, WARP_WEIGHT, load_prices
+from routewarp.core.random_numbers import draw, exponential
+from routewarp.core.recreate import Terms, prize_of, recreate
+from routewarp.core.ruin import ruin
+from routewarp.core.summaries import load_wide, store_wide
+
+# Columns of `controls`, which has a row for each member. The kernel writes those from BEST_ABSENT on.
+SEED, STEPS, HEAT, STRINGS, LONGEST, PRIZE, PATIENCE, RAISE, LOWER, BEST_ABSENT, BEST_VALUE = range(11)
+CONTROL_COLUMNS = 12
+
+REWEIGH_EVERY = 16
+LIGHTEST, HEAVIEST = UNIT_WEIGHT - 24 * DOUBLING, HARD - DOUBLING
+
+
+class Annealing(NamedTuple):
+    rows: Table
+    absences: Table  # For each position of `rows`.
+    best: Table  # The feasible row with the fewest unrouted nodes, and then the least value.
+    controls: Table
+    prices: Table
+    notes: Table
+    states: Table  # Two sheets for each team.
+    arcs: Table
+    cached: int
+    width: int
+
+
+@formula
+def _measure(instance: Instance, job: Annealing, team: Team, member: int) -> Chain:
+    depots, served = 0, 0
+    for position in range(job.width):
+        node = job.rows[member, position]
+        depots += 1 if node == 0 else 0
+        served += 1 if node > 0 and node != instance.reload else 0
+    return Chain(
+        sheet(job.notes, team.index),
+        sheet(job.states, 2 * team.index),
+        sheet(job.states, 2 * team.index + 1),
+        sheet(job.arcs, team.index),
+        job.cached,
+        depots - 1,
+        depots - 1 + served,
+        depots - 1 + served + instance.reloads * (served + 2),
+    )
+
+
+@formula
+def _keep_if_best(job: Annealing, chain: Chain, member: int) -> None:
+    absent, value, controls = chain.live[TALLY, ABSENT], value_of(chain.live), job.controls
+    if chain.live[TALLY, FAULTS] > 0 or absent > controls[member, BEST_ABSENT]:
+        return
+    if absent < controls[member, BEST_ABSENT] or value < load_wide(controls, member, BEST_VALUE):
+        controls[member, BEST_ABSENT] = absent
+        store_wide(controls, member, BEST_VALUE, value)
+        pack(chain, Row(job.best, job.absences, member, job.width))
+
+
+@formula
+def _reweigh(instance: Instance, job: Annealing, chain: Chain, member: int) -> None:
+    """Raise the weight of each rule that is broken now, and lower the others."""
+    live = chain.live
+    for k in range(-len(instance.timed), len(instance.capacity)):
+        broken = 0
+        for route in range(chain.routes):
+            if live[STANDING, route] > 0:
+                whole = route_of(instance, live, route)
+                broken |= whole.times.warp if k < 0 else whole.cargo[max(k, 0)].excess
+        column = WARP_WEIGHT if k < 0 else LOAD_WEIGHT + k
+        change = job.controls[member, RAISE] if broken else -job.controls[member, LOWER]
+        job.prices[member, column] = min(max(job.prices[member, column] + change, LIGHTEST), HEAVIEST)
+    prices = load_prices(instance, job.prices, member)
+    for route in range(chain.routes):
+        if live[STANDING, route] > 0:
+            reprice(instance, chain, prices, route, False)
+
+
+@formula
+def _step(team: Team, instance: Instance, job: Annealing, chain: Chain, member: int, step: int) -> bool:
+    """Ruin and recreate `live`, and say whether to keep the result."""
+    controls, prices, live = job.controls, load_prices(instance, job.prices, member), chain.live
+    key = draw(controls[member, SEED], step)
+    terms = Terms(0, live[TALLY, ABSENT], controls[member, PRIZE], controls[member, PATIENCE])
+    threshold = value_of(live) + weigh(exponential(key, 0), controls[member, HEAT], MOST_PENALTY)
+    for index in range(terms.absent):
+        threshold += prize_of(chain, terms, live[POOL, index])
+    terms = Terms(threshold + 1, terms.absent, terms.prize, terms.patience)
+    ruin(team, instance, chain, prices, controls[member, STRINGS], controls[member, LONGEST], draw(key, 1), step)
+    accepted = recreate(team, instance, chain, prices, terms, draw(key, 2))
+    # Where a detour is quicker, taking a node out can make a route late.
+    return accepted and (prices.loads[0] < HARD or live[TALLY, FAULTS] == 0)
+
+
+@formula
+def anneal(team: Team, instance: Instance, job: Annealing, member: int) -> None:
+    """Program: run one member's leg, and write back its last and its best row."""
+    if job.controls[member, STEPS] == 0:
+        return
+    chain, row = _measure(instance, job, team, member), Row(job.rows, job.absences, member, job.width)
+    if team.thread == 0:
+        unpack(instance, chain, load_prices(instance, job.prices, member), row)
+    sync(team)
+    staged_slot(team, instance, chain, 0)
+    accepted = True
+    for step in range(job.controls[member, STEPS] + 1):
+        if step > 0:
+            accepted = _step(team, instance, job, chain, member, step)
+        reweigh = step % REWEIGH_EVERY == REWEIGH_EVERY - 1 and job.controls[member, RAISE] > 0
+        if not accepted:
+            copy_state(team, instance, chain, chain.saved, chain.live)
+        sync(team)
+        if team.thread == 0:
+            if accepted:
+                _keep_if_best(job, chain, member)
+            if reweigh:
+                _reweigh(instance, job, chain, member)
+            for index in range(chain.live[TALLY, ABSENT]):
+                chain.notes[ABSENCES, chain.live[POOL, index]] += 1
+        sync(team)
+        if accepted or reweigh:
+            copy_state(team, instance, chain, chain.live, chain.saved)
+    if team.thread == 0:
+        pack(chain, row)

@@ -1,0 +1,34 @@
+"""A table and a team for running programs as plain Python: in the CUDA simulator, or for one small job on the host."""
+
+import numpy as np
+
+
+class CheckedTable:
+    """Stricter than a device: a cell outside the table, or a value outside 32 bits, raises."""
+
+    def __init__(self, cells: np.ndarray) -> None:
+        self._cells = cells
+
+    def sheet(self, number: int) -> "CheckedTable":
+        return CheckedTable(self._cells[number:])
+
+    def _checked(self, cell: tuple[int, int]) -> tuple[int, int, int]:
+        if min(cell) < 0:
+            raise IndexError(cell)
+        return 0, *cell
+
+    def __getitem__(self, cell: tuple[int, int]) -> int:
+        return self._cells.item(self._checked(cell))
+
+    def __setitem__(self, cell: tuple[int, int], value: int) -> None:
+        self._cells[self._checked(cell)] = value
+
+
+class OneLane:
+    index, thread, threads, width = 0, 0, 1, 1
+
+    def sync(self) -> None:
+        pass
+
+    def least(self, key: int) -> int:
+        return key

@@ -1,0 +1,137 @@
+"""Inserts a stop where there are reloads or batches: with reloads around it, and with as many batches as fit.
+
+A customer's batches are numbered from the largest to the smallest.
+"""
+
+from routewarp.core.chain import (
+    ABSENT,
+    NEXT,
+    NODE,
+    POOL,
+    ROUTE,
+    SPARE_RELOAD,
+    TALLY,
+    TOP,
+    Chain,
+    attach,
+    prefix_of,
+    refresh,
+    reprice,
+    staged_slot,
+    suffix_of,
+    take_reload,
+)
+from routewarp.core.instance import SITE, Instance, travel
+from routewarp.core.lanes import Team, formula, sync
+from routewarp.core.limits import NO_MOVE
+from routewarp.core.moves import spliced
+from routewarp.core.places import Offer, cheapest_place
+from routewarp.core.prices import Prices, penalty
+from routewarp.core.random_numbers import below
+from routewarp.core.segments import Segment, anchored, join, visit
+
+RELOAD_BEFORE, RELOAD_AFTER = 1, 2
+
+
+@formula
+def _pending_batches(instance: Instance, chain: Chain, left_out: int, index: int) -> tuple[int, Segment, int]:
+    """Of the customer at `index` of the pool: the smallest pending batch, the summary of them all, and their number."""
+    node = chain.notes[NODE, chain.live[POOL, index]]
+    smallest, whole, count = node, visit(instance, node), 1
+    for other in range(left_out, chain.live[TALLY, ABSENT]):
+        batch = chain.notes[NODE, chain.live[POOL, other]]
+        if other != index and instance.nodes[SITE, batch] == instance.nodes[SITE, node]:
+            whole = join(instance, whole, travel(instance, node, batch), visit(instance, batch))
+            smallest, count = max(smallest, batch), count + 1
+    return smallest, whole, count
+
+
+@formula
+def _with_reloads(instance: Instance, offer: Offer, node: int, reloads: int) -> Offer:
+    piece, whole, entering, leaving, cost, split_fee = offer
+    reload = visit(instance, instance.reload)
+    if reloads & RELOAD_BEFORE:
+        arc = travel(instance, instance.reload, node)
+        piece, whole = join(instance, reload, arc, piece), join(instance, reload, arc, whole)
+        entering, cost = 0, cost + arc.cost
+    if reloads & RELOAD_AFTER:
+        arc = travel(instance, node, instance.reload)
+        piece, whole = join(instance, piece, arc, reload), join(instance, whole, arc, reload)
+        leaving, cost = 0, cost + arc.cost
+    return Offer(piece, whole, entering, leaving, cost, split_fee)
+
+
+@formula
+def _next_batch(instance: Instance, chain: Chain, left_out: int, smallest: int, after: int) -> int:
+    """The index in the pool of the customer's largest pending batch that is numbered above `after`."""
+    key = NO_MOVE << 24
+    for index in range(left_out, chain.live[TALLY, ABSENT]):
+        batch = chain.notes[NODE, chain.live[POOL, index]]
+        if batch > after and instance.nodes[SITE, batch] == instance.nodes[SITE, smallest]:
+            key = min(key, (batch << 24) + index)
+    return key & 0xFFFFFF
+
+
+@formula
+def _fill(
+    instance: Instance, chain: Chain, prices: Prices, left_out: int, smallest: int, place: int, reloads: int
+) -> None:
+    """Largest first, attach each batch that is no worse here than the smallest alone would be."""
+    live, notes, first = chain.live, chain.notes, place
+    was_empty, beyond = live[NEXT, place] == place, suffix_of(instance, live, place)
+    prefix, suffix, last, reload = prefix_of(instance, live, place), beyond, 0, instance.reload
+    if reloads & RELOAD_BEFORE:
+        prefix = anchored(join(instance, prefix, travel(instance, notes[NODE, place], reload), visit(instance, reload)))
+        place = attach(instance, chain, place, take_reload(chain))
+    if reloads & RELOAD_AFTER:
+        suffix = join(
+            instance, visit(instance, reload), travel(instance, reload, notes[NODE, live[NEXT, place]]), suffix
+        )
+        last = attach(instance, chain, place, take_reload(chain))
+    entering = travel(instance, notes[NODE, place], smallest)
+    leaving = travel(instance, smallest, notes[NODE, live[NEXT, place]])
+    limit = penalty(instance, prices, spliced(instance, prefix, entering, visit(instance, smallest), leaving, suffix))
+    batch = 0
+    while batch < smallest:
+        index = _next_batch(instance, chain, left_out, smallest, batch)
+        slot = live[POOL, index]
+        batch = notes[NODE, slot]
+        longer = anchored(join(instance, prefix, entering, visit(instance, batch)))
+        if penalty(instance, prices, join(instance, longer, leaving, suffix)) <= limit:
+            live[TALLY, ABSENT] -= 1
+            live[POOL, index] = live[POOL, live[TALLY, ABSENT]]
+            place, prefix, entering = attach(instance, chain, place, slot), longer, travel(instance, batch, batch)
+    refresh(instance, chain, first, last if last > 0 else place, beyond)
+    reprice(instance, chain, prices, live[ROUTE, first], was_empty)
+
+
+@formula
+def _reloads_to_spare(chain: Chain) -> int:
+    """Up to the two that a stop can take."""
+    spare, slot = chain.size - chain.live[TALLY, TOP], chain.live[TALLY, SPARE_RELOAD]
+    while slot != 0 and spare < 2:
+        spare, slot = spare + 1, chain.live[NEXT, slot]
+    return spare
+
+
+@formula
+def insert_stop(
+    instance: Instance, team: Team, chain: Chain, prices: Prices, pending: tuple[int, int], bound: int, key: int
+) -> bool:
+    left_out, index = pending
+    smallest, whole, count = _pending_batches(instance, chain, left_out, index)
+    arcs = staged_slot(team, instance, chain, chain.live[POOL, index])
+    # What the rest would cost on another vehicle is unknown, so it is drawn: up to the round trip from the depot.
+    split_fee = 1 + below(key, 0, 2 * travel(instance, 0, smallest).cost) if count > 1 else 0
+    plain = Offer(visit(instance, smallest), whole, arcs, arcs, 0, split_fee)
+    # The fee is no part of the value, so the bound must not count it.
+    best, best_place, best_reloads = bound + split_fee + (split_fee >> 1), -1, 0
+    for reloads in range(4 if instance.reloads and _reloads_to_spare(chain) >= 2 else 1):
+        offer = _with_reloads(instance, plain, smallest, reloads)
+        value, place = cheapest_place(team, instance, chain, prices, offer, best, key >> 8)
+        if value < best:
+            best, best_place, best_reloads = value, place, reloads
+    sync(team)
+    if best_place >= 0 and team.thread == 0:
+        _fill(instance, chain, prices, left_out, smallest, best_place, best_reloads)
+    return best_place >= 0

@@ -1,0 +1,153 @@
+"""The kernel that keeps, for each pair of routes, the best allowed move and the best tabu one."""
+
+from typing import NamedTuple
+
+from routewarp.core.instance import Instance
+from routewarp.core.lanes import Lanes, Table, Team, formula, lanes, sheet, smaller, sync, where
+from routewarp.core.limits import NO_MOVE
+from routewarp.core.moves import ADD_RELOAD, KIND_BITS, TAILS, Outcome, sizes
+from routewarp.core.neighbourhood import Walk, walk_between, walk_within
+from routewarp.core.packed import CLOSING_PRICE, END, LENGTH, NODE, ROUTE, Packed, start_of, state_of
+from routewarp.core.prices import Prices, load_prices, penalty
+
+BARRED = -1  # In `bias`. Other entries are a surcharge on moves that do not improve.
+
+# Rows of a team's scratch, by position. OWN_BIAS is for taking a position's follower into this route, and
+# THEIR_BIAS for sending the current cut's follower to the position's route. BEST and CODE repeat for tabu moves.
+REACH, OWN_BIAS, THEIR_BIAS, BEST, CODE = range(5)
+SCRATCH_ROWS = 7
+ALLOWED, TABU = 0, 1
+
+# Sheets of `pairs`, repeated for tabu moves. Entry [A, B] has a move as A saw it, with cuts counted from the start of
+# their routes, since other moves shift them.
+PAIR_VALUE, PAIR_CODE, PAIR_CUT = range(3)
+PAIR_SHEETS = 6
+
+
+class Sweep(NamedTuple):
+    packed: Packed
+    pairs: Table
+    bias: Table  # A sheet for each solution: [node, route].
+    scratch: Table
+    ring: Table
+    kinds: int
+    biased: int
+
+
+class _Sink(NamedTuple):
+    state: Table
+    scratch: Table
+    bias: Table
+    prices: Prices
+    closing_price: int
+    biased: int
+    route: int
+
+
+@formula
+def pair_sheet(sweep: Sweep, solution: int, tabu: int, field: int) -> Table:
+    return sheet(sweep.pairs, (solution % sweep.packed.resident) * PAIR_SHEETS + tabu * (PAIR_SHEETS // 2) + field)
+
+
+@formula
+def _keep(scratch: Table, tabu: int, column: Lanes, value: Lanes, code: int) -> None:
+    # Both are loaded before either is stored. Otherwise LLVM makes a masked store, which on AMD doubles a sweep's time.
+    best, best_code = scratch[BEST + 2 * tabu, column], scratch[CODE + 2 * tabu, column]
+    scratch[BEST + 2 * tabu, column] = smaller(value, best)
+    scratch[CODE + 2 * tabu, column] = where(value < best, code, best_code)
+
+
+@formula
+def _biases(
+    instance: Instance, sink: _Sink, kind: int, column: Lanes, other: int, between: bool
+) -> tuple[Lanes, Lanes]:
+    """Those of the first node of each string or tail, for the route that it lands in."""
+    a, b = sizes(kind)
+    own = sink.scratch[OWN_BIAS, column]
+    if between:
+        theirs = sink.scratch[THEIR_BIAS, column]
+        return theirs if a > 0 or kind == TAILS else 0 * own, own if b > 0 or kind == TAILS else 0 * own
+    if kind == ADD_RELOAD:
+        return 0 * own + sink.bias[instance.reload, sink.route], 0 * own
+    return own if a > 0 or b == 0 else 0 * own, sink.scratch[OWN_BIAS, column + other] if b > 0 else 0 * own
+
+
+@formula
+def _record(
+    instance: Instance, sink: _Sink, kind: int, column: Lanes, other: int, between: bool, move: Outcome
+) -> None:
+    value = move.cost + penalty(instance, sink.prices, move.first) - move.refund
+    if between:
+        value = value + penalty(instance, sink.prices, move.second) - where(move.empties, sink.closing_price, 0)
+    code = (other << KIND_BITS) + kind
+    if sink.biased:
+        first, second = _biases(instance, sink, kind, column, other, between)
+        barred = (first | second) < 0
+        _keep(sink.scratch, TABU, column, where(move.valid & barred, value, NO_MOVE), code)
+        value = where(barred, NO_MOVE, where(value < 0, value, value + first + second))
+    _keep(sink.scratch, ALLOWED, column, where(move.valid, value, NO_MOVE), code)
+
+
+@formula
+def _gather_bias(team: Team, sink: _Sink, cut: int, tile: tuple[int, int]) -> None:
+    if sink.biased:
+        node = sink.state[NODE, cut + 1]
+        for first in range(tile[0], tile[1], team.width):
+            j = lanes(team, first)
+            sink.scratch[THEIR_BIAS, j] = sink.bias[node, sink.state[ROUTE, j]]
+
+
+@formula
+def _is_wanted(packed: Packed, solution: int, route: int, partner: Lanes) -> Lanes:
+    """Of two changed routes, the earlier evaluates their pair."""
+    return (partner > route) | (packed.changed[solution, partner] == 0)
+
+
+@formula
+def _store_pair(sweep: Sweep, scratch: Table, solution: int, route: int, partner: int) -> None:
+    start, end = start_of(sweep.packed, solution, partner), start_of(sweep.packed, solution, partner + 1)
+    own_start = 0 if partner == route else start_of(sweep.packed, solution, route)
+    for tabu in range(1 + sweep.biased):
+        key = NO_MOVE << 32
+        for cut in range(start, end):
+            key = min(key, (scratch[BEST + 2 * tabu, cut] << 32) + cut)
+        cut, values = max(key & 0xFFFFFFFF, start), pair_sheet(sweep, solution, tabu, PAIR_VALUE)
+        if values[partner, route] != NO_MOVE:  # Writing regardless would bounce this cache line between threads.
+            values[partner, route] = NO_MOVE
+        values[route, partner] = key >> 32
+        code = scratch[CODE + 2 * tabu, cut] - (own_start << KIND_BITS)
+        pair_sheet(sweep, solution, tabu, PAIR_CODE)[route, partner] = code
+        pair_sheet(sweep, solution, tabu, PAIR_CUT)[route, partner] = cut - start
+
+
+@formula
+def sweep_route(team: Team, instance: Instance, sweep: Sweep, item: int) -> None:
+    """Program: if a route has changed, evaluate its moves with itself and with each other route."""
+    packed = sweep.packed
+    solution, route = divmod(item, packed.slots)
+    if not packed.changed[solution, route]:
+        return
+    state, scratch, bias = state_of(packed, solution), sheet(sweep.scratch, team.index), sheet(sweep.bias, solution)
+    start, end = start_of(packed, solution, route), start_of(packed, solution, route + 1)
+    lowest = 0
+    while lowest < route and packed.changed[solution, lowest]:
+        lowest += 1
+    low, high = start_of(packed, solution, lowest), packed.totals[solution, LENGTH] - 1
+    for first in range(low, high + team.width, team.width):
+        j = lanes(team, first)
+        partner = state[ROUTE, j]
+        scratch[REACH, j] = where(_is_wanted(packed, solution, route, partner), state[END, j], 0)
+        scratch[BEST, j] = scratch[BEST + 2 * TABU, j] = NO_MOVE
+        if sweep.biased:
+            scratch[OWN_BIAS, j] = bias[state[NODE, j + 1], route]
+    sync(team)
+
+    prices = load_prices(instance, packed.prices, solution)
+    sink = _Sink(state, scratch, bias, prices, packed.totals[solution, CLOSING_PRICE], sweep.biased, route)
+    walk = Walk(state, sheet(sweep.ring, team.index), scratch, sweep.kinds, packed.longest, start, end)
+    walk_within(team, instance, walk, _record, sink)
+    walk_between(team, instance, walk, (end if lowest == route else low, high), _gather_bias, _record, sink)
+    sync(team)
+    for partner in range(lowest + team.thread, packed.slots, team.threads):
+        if partner == route or _is_wanted(packed, solution, route, partner):
+            _store_pair(sweep, scratch, solution, route, partner)

@@ -1,0 +1,1 @@
+"""Internal: the CUDA back end, and the only place that imports numba.cuda or CuPy."""

@@ -1,0 +1,39 @@
+"""Device memory: CuPy arrays, or numpy arrays in the CUDA simulator, which takes no others."""
+
+from typing import Any, cast
+
+import numpy as np
+
+from routewarp.core.backend import Shape
+from routewarp.core.interpreted import CheckedTable
+from routewarp.core.lanes import Address, Table
+
+
+class DeviceBuffer:
+    def __init__(self, cupy: Any, shape: Shape, full: Shape) -> None:
+        cells = cupy.zeros(full, np.int32)
+        self._cupy, self._cells = cupy, cells[: shape[0], : shape[1], : shape[2]]
+        self.table = cast(Table, Address(int(cells.data.ptr), full[2], full[1] * full[2]))
+
+    def _on_device(self, index: Any) -> Any:
+        if isinstance(index, tuple):
+            return tuple(map(self._on_device, index))
+        return self._cupy.asarray(index) if isinstance(index, np.ndarray | list) else index
+
+    def read(self, index: Any = ...) -> np.ndarray:
+        return self._cupy.asnumpy(self._cells[self._on_device(index)])
+
+    def write(self, index: Any, values: Any) -> None:
+        self._cells[self._on_device(index)] = self._cupy.asarray(np.asarray(values, np.int32))
+
+
+class SimulatedBuffer:
+    def __init__(self, shape: Shape, full: Shape) -> None:
+        cells = np.zeros(full, np.int32)
+        self._cells, self.table = cells[: shape[0], : shape[1], : shape[2]], CheckedTable(cells)
+
+    def read(self, index: Any = ...) -> np.ndarray:
+        return self._cells[index].copy()
+
+    def write(self, index: Any, values: Any) -> None:
+        self._cells[index] = values
