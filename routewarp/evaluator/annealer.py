@@ -1,0 +1,142 @@
+"""Ruin-and-recreate as a batch operation: many annealing chains, each on a solution or on a part of one."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from routewarp.core import annealing, chain
+from routewarp.core.annealing import Annealing, anneal
+from routewarp.core.limits import NO_MOVE
+from routewarp.core.packed import PADDING
+from routewarp.core.prices import DOUBLING
+from routewarp.core.random_numbers import FRACTION_BITS
+from routewarp.core.ruin import STRING_STEPS
+from routewarp.core.staging import staged_rows
+from routewarp.evaluator.engine import Engine, Routes, bytes_of, row_of, split_row, weight_bits
+
+# A leg is the unit of work on every device, so its length is part of what a seed means. At 100 nodes it has 1,500
+# steps: enough to pay for unpacking, and short enough for one GPU launch.
+LEG_WORK = 300_000
+STEP_OVERHEAD = 100  # What a step costs besides its scans, in places.
+LEGS_A_TEAM = 8  # Between looks at the clock.
+STAGED_BYTES = 1 << 24  # For a team's staged arcs. Larger members gather theirs again as needed.
+
+
+@dataclass(frozen=True)
+class Ruin:
+    removed: float = 10  # Stops in a step, on average.
+    longest_string: int = 10
+    feasible_share: float = 0.3  # Of the time that each rule should hold, where its weight adapts.
+    adaptation: float = 0.05  # Doublings of a weight in one adjustment.
+
+
+@dataclass
+class Member:
+    routes: Routes
+    slots: int  # The most routes that it may have.
+    prices: np.ndarray  # A row of `Engine.price_row`.
+    absent: list[int] = field(default_factory=list)
+    adaptive: bool = False  # Whether the weights follow the violations.
+    prize: float = 0.0  # For leaving a node out, in units of cost,
+    patience: float = 0.0  # and its growth in each step that the node stays out.
+
+
+def leg_steps(nodes: int) -> int:
+    return max(LEG_WORK // (nodes + STEP_OVERHEAD), 1)
+
+
+class Annealer:
+    def __init__(self, engine: Engine, members: Sequence[Member], ruin: Ruin) -> None:
+        self._engine, self.size = engine, len(members)
+        rows = [row_of(member.routes, member.slots) + member.absent for member in members]
+        self._nodes = max(map(len, rows))
+        self._width = 2 * self._nodes + 2 if engine.problem.reloads else self._nodes
+        self._allocate(len(members[0].prices))
+        packed = np.full((self.size, self._width), PADDING, np.int32)
+        for target, row in zip(packed, rows, strict=True):
+            target[: len(row)] = row
+        self._rows.write(0, packed)
+        self._best.write((0, slice(None), slice(1, None)), PADDING)
+        self._prices.write(0, np.array([member.prices for member in members]))
+        self._controls.write(0, np.array([self._controls_of(member, ruin) for member in members]))
+        self._has_work = np.array(
+            [bool(member.absent or any(member.routes)) and member.slots > 0 for member in members]
+        )
+
+    def _allocate(self, price_columns: int) -> None:
+        engine, size, width = self._engine, self.size, self._width
+        each_node = staged_rows(engine.instance)
+        self._cached = 1 << min(
+            self._nodes.bit_length(), max(STAGED_BYTES // (4 * width * each_node), 2).bit_length() - 1
+        )
+        lasting = [(1, size, width)] * 3 + [(1, size, annealing.CONTROL_COLUMNS), (1, size, price_columns)]
+        scratch = [
+            (1, chain.NOTE_ROWS, width),
+            (2, chain.live_rows(engine.instance), width),
+            (1, (min(self._cached, self._nodes) + 1) * each_node, width),
+        ]
+        left = engine.require(bytes_of(*lasting, *scratch), f"A batch of {size:,} searches")
+        self._teams = min(engine.backend.teams, size, 1 + left // bytes_of(*scratch))
+        self._rows, self._absences, self._best, self._controls, self._prices = map(engine.backend.allocate, lasting)
+        self._scratch = [engine.backend.allocate((self._teams * sheets, rows, width)) for sheets, rows, _ in scratch]
+
+    def _controls_of(self, member: Member, ruin: Ruin) -> np.ndarray:
+        fixed = self._engine.fixed
+        nodes = [node for route in member.routes for node in route]
+        stops = np.count_nonzero(np.diff(fixed.sites[[0, *nodes]]) * fixed.sites[nodes]) if fixed.rich else len(nodes)
+        longest = max(min(ruin.longest_string, stops / max(sum(map(bool, member.routes)), 1)), 1)
+        controls = np.zeros(annealing.CONTROL_COLUMNS, np.int32)
+        controls[annealing.LONGEST] = round(longest)
+        controls[annealing.STRINGS] = STRING_STEPS * max(4 * ruin.removed / (1 + longest) - 1, 1) if ruin.removed else 0
+        controls[annealing.PRIZE], controls[annealing.PATIENCE] = (
+            fixed.price(member.prize),
+            fixed.price(member.patience),
+        )
+        if member.adaptive:
+            controls[annealing.RAISE] = DOUBLING * ruin.adaptation * ruin.feasible_share
+            controls[annealing.LOWER] = DOUBLING * ruin.adaptation * (1 - ruin.feasible_share)
+        controls[annealing.BEST_ABSENT] = NO_MOVE
+        return controls
+
+    @property
+    def leg(self) -> int:
+        return leg_steps(self._nodes)
+
+    def run_leg(self, steps: Any, temperature: Any, rng: np.random.Generator, stop: Callable[[], bool]) -> None:
+        """Up to `leg` steps for each member, at a temperature in units of cost. Either may be one for each member."""
+        controls = np.empty((self.size, 3), np.int32)
+        controls[:, annealing.SEED] = rng.integers(1 << 31, size=self.size)
+        controls[:, annealing.STEPS] = self._has_work * np.asarray(steps)
+        heat = np.asarray(temperature, float) * (self._engine.fixed.cost_scale / (1 << FRACTION_BITS))
+        controls[:, annealing.HEAT] = weight_bits(heat)
+        self._controls.write((0, slice(None), slice(3)), controls)
+        tables = self._rows, self._absences, self._best, self._controls, self._prices, *self._scratch
+        job = Annealing._make((*(each.table for each in tables), self._cached, self._width))
+        work = 10 * int(controls[:, annealing.STEPS].max()) * (self._nodes + STEP_OVERHEAD)
+        at_once = LEGS_A_TEAM * self._teams
+        for first in range(0, self.size, at_once):
+            if first and stop():
+                return
+            self._engine.launch(anneal, job, range(first, min(first + at_once, self.size)), work, self._teams)
+
+    def fewest_absent(self) -> np.ndarray:
+        """In each member's best feasible state; a huge number where it has had none."""
+        return self._controls.read((0, slice(None), annealing.BEST_ABSENT))
+
+    def best(self) -> list[tuple[Routes, list[int]] | None]:
+        """Each member's best feasible routes and the nodes that they leave out, if it has had any."""
+        return [self._used(row) if row[1] != PADDING else None for row in self._best.read(0)]
+
+    def last(self) -> list[tuple[Routes, list[int]]]:
+        return [self._used(row) for row in self._rows.read(0)]
+
+    def prices(self) -> np.ndarray:
+        return self._prices.read(0)
+
+    def _used(self, row: np.ndarray) -> tuple[Routes, list[int]]:
+        routes, absent = split_row(row)
+        return [
+            route for route in (map(self._engine.tidy, routes) if self._engine.problem.reloads else routes) if route
+        ], absent
