@@ -1,0 +1,61 @@
+"""First solutions: cheapest feasible insertion, in a different order for each."""
+
+from itertools import chain, islice
+
+import numpy as np
+
+from routewarp.evaluator.annealer import Annealer, Member, Ruin
+from routewarp.evaluator.engine import Routes
+from routewarp.search.groups import route_groups
+from routewarp.search.run import Run
+from routewarp.search.solution import Solution, solution_of
+
+GROUP = 800  # Nodes. Insertion is quadratic within a group.
+AT_ONCE = 20_000  # Nodes, between looks at the clock.
+NO_RUIN = Ruin(removed=0)
+
+
+def _complete(run: Run, partial: list[tuple[Routes, list[int]]]) -> list[Solution]:
+    engine, hard = run.engine, run.engine.price_row()
+    parts = [route_groups(engine, routes, absent, GROUP, run.rng) for routes, absent in partial]
+    members = [
+        # Any node of an infeasible route may need a route of its own.
+        Member(routes, len(absent) + sum(map(len, routes)) + 1, hard, absent)
+        for routes, absent in chain.from_iterable(parts)
+    ]
+    annealer = Annealer(engine, members, NO_RUIN)
+    annealer.run_leg(1, 0.0, run.rng, lambda: False)
+    results, solutions = iter(annealer.last()), []
+    for groups in parts:
+        routes, absent = zip(*islice(results, len(groups)), strict=True)
+        solutions.append(solution_of(engine, [*chain(*routes)], [*chain(*absent)]))
+        run.best.offer(solutions[-1])
+    return solutions
+
+
+def repair(run: Run, routes: Routes) -> Solution:
+    """Any routes made feasible: nodes that break a rule are taken out, and put back with those that are missing."""
+    wanted, kept = set(run.nodes), []
+    for route in routes:
+        nodes = []
+        for node in route:
+            if node in wanted or node == run.engine.reload:
+                nodes.append(node)
+                wanted.discard(node)
+        kept.append(run.engine.tidy(nodes))
+    return _complete(run, [([route for route in kept if route], sorted(wanted))])[0]
+
+
+def construct(run: Run, count: int) -> list[Solution]:
+    """That many solutions, or at least one if the budget ends first. With a start plan, each is that plan.
+
+    They may exceed the fleet, and where a customer can be reached only by way of others, it may be absent.
+    """
+    if run.start is not None:
+        return [run.start] * count
+    solutions: list[Solution] = []
+    for batch in np.array_split(np.arange(count), min(count, 1 + count * len(run.nodes) // AT_ONCE)):
+        if solutions and run.spent():
+            break
+        solutions += _complete(run, [([], run.nodes)] * len(batch))
+    return solutions

@@ -1,0 +1,75 @@
+"""The best solution of a run, and the checked plan that a user gets for it."""
+
+import warnings
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from routewarp.evaluator.engine import Engine, Routes
+from routewarp.evaluator.population import Population
+from routewarp.model.plan import Plan
+from routewarp.model.result import Improvement
+from routewarp.search.solution import Solution, solution_of, without_routes
+
+
+class Incumbent:
+    """Checking takes longer than many a step of search, so a plan is made only when it is asked for."""
+
+    def __init__(self, engine: Engine, clock: Callable[[], float], unservable: Sequence[int] | None) -> None:
+        """`unservable` is None unless customers may be left out."""
+        self._engine, self._clock, self._unservable = engine, clock, unservable
+        self.solution: Solution | None = None
+        self.history: list[Improvement] = []
+        self._plan = Plan(
+            engine.problem, [], unserved=range(1, engine.problem.num_customers + 1) if self._may_skip else ()
+        )
+        self._checked: Solution | None = None
+
+    @property
+    def _may_skip(self) -> bool:
+        return self._unservable is not None
+
+    def offer(self, found: Solution | Routes) -> bool:
+        """Routes that keep their windows and capacities, and serve all who are not `absent`. True if the best yet."""
+        solution = found if isinstance(found, Solution) else solution_of(self._engine, found)
+        if len(solution.routes) > self._engine.fleet_limit:
+            solution = without_routes(self._engine, solution, self._engine.fleet_limit)
+        if self.solution is not None and solution.rank >= self.solution.rank:
+            return False
+        self.solution = solution
+        complete = not solution.absent and not self._unservable
+        if (complete or self._may_skip) and (0, len(solution.absent), *solution.rank[2:]) < self._plan.rank:
+            self.history.append(Improvement(self._clock(), solution.cost, len(solution.routes)))
+        return True
+
+    def offer_population(self, population: Population) -> bool:
+        """The best of its feasible solutions, which must each serve everyone."""
+        feasible = np.flatnonzero(population.feasible)
+        if not len(feasible):
+            return False
+        cost, used = population.cost[feasible], population.vehicles[feasible]
+        by_fleet = self._engine.problem.objective == "vehicles"
+        best = np.lexsort((cost, used) if by_fleet else (used, cost))[0]
+        # Fixed point rounds each arc up, so its cost may hide a gain this small.
+        lowest = cost[best] - (self._engine.count + used[best]) / self._engine.fixed.cost_scale
+        if self.solution and (0, 0, *((used[best], lowest) if by_fleet else (lowest, 0))) >= self.solution.rank:
+            return False
+        return self.offer(population._workspace.routes(feasible[best]))
+
+    def offer_plan(self, plan: Plan) -> None:
+        if plan.feasible and plan.rank < self._plan.rank:
+            self._plan = plan
+            self.history.append(Improvement(self._clock(), plan.cost, plan.vehicles))
+
+    def plan(self) -> Plan:
+        if self.solution is not None and self.solution is not self._checked:
+            solution = self._checked = self.solution
+            left_out = [*self._engine.fixed.sites[solution.absent].tolist(), *(self._unservable or ())]
+            plan = self._engine.plan_of(solution.routes, left_out if self._may_skip else ())
+            if not plan.feasible and not solution.absent:
+                warnings.warn(
+                    f"The checker rejected a plan of the search: {plan.violations[0]}", RuntimeWarning, stacklevel=2
+                )
+            if plan.rank < self._plan.rank or not self._plan.routes:
+                self._plan = plan
+        return self._plan

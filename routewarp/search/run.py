@@ -1,0 +1,101 @@
+"""What every driver is given: the problem on a device, the budget, random numbers and the best solution so far."""
+
+import time
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from routewarp.evaluator.engine import Engine
+from routewarp.evaluator.evaluator import Evaluator
+from routewarp.model.errors import InputError
+from routewarp.model.result import Progress
+from routewarp.search.incumbent import Incumbent
+from routewarp.search.solution import Solution
+
+REPORT_SECONDS = 0.1
+CHECKING_SHARE = 0.02  # Of the time, at most, goes to checking plans for progress reports.
+
+
+@dataclass(frozen=True)
+class Budget:
+    seconds: float | None = None
+    iterations: int | None = None
+
+
+class Run:
+    def __init__(
+        self,
+        engine: Engine,
+        algorithm: str,
+        budget: Budget,
+        seed: int,
+        population: int | None,
+        unservable: Sequence[int] | None,
+        progress: Callable[[Progress], bool | None] | None,
+        log: Callable[[str], None],
+    ) -> None:
+        self.engine, self.problem, self.evaluator = engine, engine.problem, Evaluator._on(engine)
+        self.algorithm, self.budget, self.population, self.log = algorithm, budget, population, log
+        self.rng = np.random.default_rng(seed)
+        self.allow_unserved = unservable is not None
+        self.nodes: list[int] = np.flatnonzero(~np.isin(engine.fixed.sites, [0, *(unservable or ())])).tolist()
+        self.start: Solution | None = None  # The user's plan, repaired.
+        self.iteration, self.phase = 0, "starting"
+        self.bound: float | None = None
+        self.stopped = self.interrupted = False
+        self._progress, self._next_report, self._next_check = progress, 0.0, 0.0
+        self._began = time.perf_counter() - engine.backend.compiler.seconds
+        self.best = Incumbent(engine, self.seconds, unservable)
+        self._shown = self.best.plan()
+
+    def seconds(self) -> float:
+        """Since the run began, less the time that went to compiling."""
+        return time.perf_counter() - self._began - self.engine.backend.compiler.seconds
+
+    @property
+    def limited(self) -> bool:
+        """If not, the driver stops by a rule of its own."""
+        return self.budget != Budget()
+
+    def share(self) -> float:
+        """How much of the budget is spent, from 0 to 1."""
+        seconds, iterations = self.budget.seconds, self.budget.iterations
+        by_time = 0.0 if seconds is None else self.seconds() / seconds if seconds else 1.0
+        by_count = 0.0 if iterations is None else self.iteration / iterations if iterations else 1.0
+        return min(max(by_time, by_count), 1.0)
+
+    def spent(self) -> bool:
+        """Whether to stop. Call it ten times a second or more, in every phase: it also reports progress."""
+        if self._progress and self.seconds() >= self._next_report:
+            self.report()
+        return self.stopped or self.share() >= 1
+
+    def report(self, final: bool = False) -> None:
+        now = self.seconds()
+        self._next_report = now + REPORT_SECONDS
+        if final or now >= self._next_check or not self._shown.routes:
+            self._shown = self.best.plan()
+            self._next_check = now + (self.seconds() - now) / CHECKING_SHARE
+        plan = self._shown
+        state = Progress(
+            now, self.iteration, self.phase, plan.cost, plan.vehicles, plan.feasible, plan if plan.routes else None
+        )
+        if self._progress and self._progress(state):
+            self.stopped = True
+
+    def refuse(self, *features: str) -> None:
+        """For a driver to name what it cannot honour. The error names those that this run has."""
+        problem = self.problem
+        present = {
+            "reloads": problem.reloads,
+            "split batches": problem.batches is not None,
+            "several capacities": len(problem.capacity) > 1,
+            "time windows": self.engine.fixed.timed,
+            "a price for extra vehicles": problem.extra_vehicle_cost is not None,
+            "--allow-unserved": self.allow_unserved,
+        }
+        if found := [feature for feature in features if present[feature]]:
+            raise InputError(
+                f"--algorithm {self.algorithm} cannot honour {' or '.join(found)}; memetic, the default, can"
+            )

@@ -1,0 +1,29 @@
+"""A solution on the host, between the launches that work on it."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from routewarp.evaluator.engine import Engine, Routes
+
+
+class Solution(NamedTuple):
+    """Routes that each keep their windows and capacities. Solutions compare by `rank`, and the least is the best."""
+
+    rank: tuple[float, ...]
+    cost: float
+    routes: Routes
+    absent: list[int]
+
+
+def solution_of(engine: Engine, routes: Routes, absent: Sequence[int] = ()) -> Solution:
+    routes = [route for route in routes if route]
+    cost, used = round(engine.cost_of(routes), 7), len(routes)
+    merit = (used, cost) if engine.problem.objective == "vehicles" else (cost, used)
+    return Solution((max(used - engine.fleet_limit, 0), len(absent), *merit), cost, routes, list(absent))
+
+
+def without_routes(engine: Engine, solution: Solution, kept: int) -> Solution:
+    """With only its `kept` routes of the most nodes; the nodes of the others are absent."""
+    routes = sorted(solution.routes, key=len, reverse=True)
+    dropped = [node for route in routes[kept:] for node in route if node != engine.reload]
+    return solution_of(engine, routes[:kept], solution.absent + dropped)

@@ -1,0 +1,141 @@
+"""A population of tabu searches in step, each of which takes the best allowed move of its whole neighbourhood.
+
+The adaptive penalties, the memory of customers and routes, and the surcharge on frequent moves follow Cordeau,
+Laporte and Mercier (2001).
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from routewarp.evaluator.annealer import Annealer, Member
+from routewarp.evaluator.kinds import BASIC, kind_bits
+from routewarp.evaluator.moves import Moves
+from routewarp.evaluator.population import Population
+from routewarp.evaluator.tabu_memory import TabuMemory
+from routewarp.evaluator.workspace import Workspace
+from routewarp.search.construction import NO_RUIN, construct
+from routewarp.search.fleet import fewest_possible, fleet_matters
+from routewarp.search.run import Run
+from routewarp.search.scales import typical_arc, typical_weights
+from routewarp.search.settings import setting
+from routewarp.search.solution import Solution, without_routes
+
+WEIGHT_RANGE = 1e4  # A weight stays within this factor of where it began.
+SPARE_ROUTES = 3
+MOVES = (*BASIC, "or-opt-2")
+
+
+@dataclass(frozen=True)
+class Settings:
+    population: int = 4
+    shortest_tenure: int = 5
+    longest_tenure: int = 15
+    diversification: float = setting(0.01, least=0)
+    reweigh_every: int = 4
+    reweigh_factor: float = setting(1.3, least=1)
+    round_length: int = 500
+    emptying_share: float = setting(0.6, least=0, most=1)
+    stale_rounds: int = 10
+
+
+class _Searches:
+    def __init__(self, run: Run, settings: Settings, starts: list[Solution]) -> None:
+        self.run, self.settings, self.size = run, settings, len(starts)
+        engine, self.arc = run.engine, typical_arc(run.engine, min(starts))
+        self.slots = min(max(len(start.routes) + bool(start.absent) for start in starts) + SPARE_ROUTES, engine.count)
+        self.workspace = Workspace(engine, self.size, self.slots)
+        self.population = Population(self.workspace)
+        tenures = (settings.shortest_tenure, max(settings.shortest_tenure, settings.longest_tenure))
+        self.memory = TabuMemory(
+            self.population, tenures, settings.diversification * self.arc, int(run.rng.integers(1 << 31))
+        )
+        self.first_weights = typical_weights(engine, self.arc)
+        self.weights = np.tile(self.first_weights, (self.size, 1))
+        self.fleet = np.full(self.size, min(self.slots, engine.fleet_limit))
+        self.restart(np.arange(self.size), starts)
+
+    def prices(self) -> np.ndarray:
+        # Where vehicles come first the fleet is capped. A price that high would buy any violation.
+        vehicle = 0 if self.run.problem.objective == "vehicles" else None
+        return self.run.engine.price_row(self.weights[:, 0], self.weights[:, 1:], vehicle)
+
+    def restart(self, members: np.ndarray, starts: list[Solution]) -> None:
+        """Routes beyond a member's fleet are emptied into its others, whatever rules that breaks."""
+        engine, prices = self.run.engine, self.prices()
+        if self.run.problem.objective == "vehicles":
+            self.fleet[members] = np.minimum(self.fleet[members], [len(start.routes) or 1 for start in starts])
+        squeezed = [without_routes(engine, start, self.fleet[m]) for m, start in zip(members, starts, strict=True)]
+        batch = [
+            Member(each.routes, self.fleet[m], prices[m], each.absent)
+            for m, each in zip(members, squeezed, strict=True)
+        ]
+        annealer = Annealer(engine, batch, NO_RUIN)
+        annealer.run_leg(1, 0.0, self.run.rng, lambda: False)
+        # What a blink left out goes on the end of a route, since the moves keep every node in the solution.
+        self.workspace.put(
+            members, [[*routes[1:], [*(routes or [[]])[0], *absent]] for routes, absent in annealer.last()]
+        )
+        self.memory._clear(members)
+        self.workspace.set_prices(prices)
+
+    def reweigh(self) -> None:
+        broken = np.c_[self.population.time_warp, self.population.excess_load] > 0
+        self.weights *= np.where(broken, self.settings.reweigh_factor, 1 / self.settings.reweigh_factor)
+        self.weights = self.weights.clip(self.first_weights / WEIGHT_RANGE, self.first_weights * WEIGHT_RANGE)
+        self.workspace.set_prices(self.prices())
+
+    def round(self) -> bool:
+        """Whether it found a new best solution."""
+        run, workspace, improved = self.run, self.workspace, False
+        kinds = kind_bits(MOVES, run.problem.reloads)
+        lowest = np.zeros(
+            self.size, np.int64
+        )  # Each member's best feasible value of the round is its aspiration level.
+        for step in range(self.settings.round_length):
+            if run.spent():
+                break
+            if step % self.settings.reweigh_every == 0:
+                self.reweigh()
+            values = workspace.values()
+            lowest = np.where(self.population.feasible & ((values < lowest) | (lowest == 0)), values, lowest)
+            level = np.minimum(lowest, values)
+            moves = Moves(
+                workspace, workspace.choose(kinds, bias=self.memory._bias, aspiration=level, fleet_limit=self.fleet)
+            )
+            self.memory.forbid_return(moves)
+            workspace.apply()
+            improved |= run.best.offer_population(self.population)
+            run.iteration += 1
+        return improved
+
+    def regroup(self, turn: int) -> None:
+        """Members that lag take up the best solution, and some of them try it with one route less."""
+        run, best = self.run, self.run.best.solution
+        if best is None or best.absent:
+            return
+        used = len(best.routes)
+        early = run.share() < self.settings.emptying_share
+        emptying = early and fleet_matters(run.problem, used, self.arc) and used > fewest_possible(run.engine)
+        full = used if run.problem.objective == "vehicles" else min(self.slots, run.engine.fleet_limit)
+        wanted = np.where(emptying & ((np.arange(self.size) + (self.size == 1) * turn) % 4 != 3), used - 1, full)
+        # One member in turn starts afresh, so that none stays long in a poor region.
+        members = np.flatnonzero((wanted != self.fleet) | (np.arange(self.size) % 4 == turn % 4))
+        self.fleet = wanted
+        if len(members):
+            self.weights[members] = self.first_weights
+            self.restart(members, [best] * len(members))
+
+
+def search(run: Run, settings: Settings) -> None:
+    run.refuse("--allow-unserved")
+    if not run.limited:
+        run.log(
+            f"No limit was given: stopping after {settings.stale_rounds * settings.round_length:,} steps with no gain."
+        )
+    searches = _Searches(run, settings, construct(run, run.population or settings.population))
+    run.phase, turn, stale = "tabu search", 0, 0
+    while not run.spent() and (run.limited or stale < settings.stale_rounds):
+        stale = 0 if searches.round() else stale + 1
+        searches.regroup(turn)
+        turn += 1

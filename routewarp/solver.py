@@ -1,0 +1,132 @@
+"""`solve`: checks the request, loads the problem on a device and hands it to a driver."""
+
+import math
+import signal
+import threading
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from importlib import import_module
+from numbers import Integral, Real
+from typing import Any
+
+from routewarp.evaluator.devices import open_backend
+from routewarp.evaluator.engine import Engine
+from routewarp.model.errors import InputError
+from routewarp.model.plan import Plan
+from routewarp.model.problem import Problem
+from routewarp.model.result import Progress, Result
+from routewarp.model.screening import unservable
+from routewarp.search.construction import repair
+from routewarp.search.registry import ALGORITHMS
+from routewarp.search.run import Budget, Run
+from routewarp.search.settings import Config, load_settings
+
+MOST_NAMED = 20
+LARGEST_POPULATION = 1_000_000
+
+
+def solve(
+    problem: Problem,
+    *,
+    time_limit: float | None = None,
+    iterations: int | None = None,
+    seed: int = 1,
+    algorithm: str = "memetic",
+    config: Config = None,
+    population: int | None = None,
+    threads: int | None = None,
+    backend: str = "auto",
+    start: Plan | Sequence[Sequence[int]] | None = None,
+    allow_unserved: bool = False,
+    progress: Callable[[Progress], bool | None] | None = None,
+    log: Callable[[str], None] | None = None,
+) -> Result:
+    """Search for the best plan; docs/solving.md describes the arguments. Check `result.plan.feasible`.
+
+    `progress` is called about ten times a second, and stops the run by returning True. So does Ctrl-C, after which
+    `result.interrupted` is set. With `iterations` and no `time_limit`, a seed gives one plan on every back end.
+    """
+    if algorithm not in ALGORITHMS:
+        raise InputError(f"the algorithm is one of {', '.join(ALGORITHMS)}; not {algorithm!r}")
+    _require("time_limit", time_limit, Real, 0)
+    _require("iterations", iterations, Integral, 0)
+    _require("seed", seed, Integral, 0)
+    _require("population", population, Integral, 1, LARGEST_POPULATION)
+    driver = import_module(ALGORITHMS[algorithm])
+    settings = load_settings(driver.Settings, algorithm, config)
+    hopeless = _screen(problem, allow_unserved)
+    given = None if start is None else _start_plan(problem, start, allow_unserved)
+
+    engine = Engine(problem, open_backend(backend, threads, log))
+    budget, quiet = Budget(time_limit, iterations), lambda _: None
+    run = Run(engine, algorithm, budget, seed, population, hopeless, progress, log or quiet)
+    with _stopping_on_interrupt(run):
+        if given is not None and run.nodes:
+            run.best.offer_plan(given)
+            run.start = repair(run, engine.nodes_of(given.routes, given.batches))
+        if run.nodes:
+            driver.search(run, settings)
+        run.report(final=True)
+    plan, history = run.best.plan(), run.best.history
+    return Result(
+        plan, history, run.seconds(), run.iteration, algorithm, engine.backend.name, run.interrupted, run.bound
+    )
+
+
+def _require(name: str, value: Any, kind: type, least: int, most: float = math.inf) -> None:
+    if value is not None and not (isinstance(value, kind) and least <= value <= most and value < math.inf):  # type: ignore[operator]
+        limits = f"from {least}" + (f" to {most:,}" if most < math.inf else "")
+        raise InputError(f"{name} must be a {'whole ' * (kind is Integral)}number {limits}, not {value!r}")
+
+
+def _screen(problem: Problem, allow_unserved: bool) -> list[int] | None:
+    reasons = unservable(problem)
+    if allow_unserved:
+        return list(reasons)
+    if reasons:
+        more = [f"and {len(reasons) - MOST_NAMED} more"] * (len(reasons) > MOST_NAMED)
+        lines = [*list(reasons.values())[:MOST_NAMED], *more, "--allow-unserved plans the day without them"]
+        raise InputError("\n  ".join(["no plan can serve every order:", *lines]))
+    return None
+
+
+def _start_plan(problem: Problem, start: Plan | Sequence[Sequence[int]], allow_unserved: bool) -> Plan:
+    """Judged afresh, since it may have been made for another version of the problem."""
+    routes, batches = (start.routes, start.batches) if isinstance(start, Plan) else (start, None)
+    if isinstance(start, Plan) and (problem.batches is None or not _same_batches(start.problem, problem)):
+        batches = None
+    plan = Plan(problem, routes, batches, range(1, problem.num_customers + 1) if allow_unserved else ())
+    if not problem.reloads and any(0 in route for route in plan.routes):
+        plan = Plan(
+            problem, [[customer for customer in route if customer] for route in plan.routes], None, plan.unserved
+        )
+    return plan
+
+
+def _same_batches(one: Problem, other: Problem) -> bool:
+    return bool(one.batches and other.batches and one.batches.customer.tolist() == other.batches.customer.tolist())
+
+
+@contextmanager
+def _stopping_on_interrupt(run: Run) -> Iterator[None]:
+    """Ctrl-C lets the driver hand in what it has. A second one, or one during compiling, does not wait for that."""
+
+    def stop(*_: Any) -> None:
+        impatient = run.interrupted or run.engine.backend.compiler.busy
+        run.stopped = run.interrupted = True
+        if impatient:
+            raise KeyboardInterrupt
+
+    ours = (
+        threading.current_thread() is threading.main_thread()
+        and signal.getsignal(signal.SIGINT) is signal.default_int_handler
+    )
+    if ours:
+        signal.signal(signal.SIGINT, stop)
+    try:
+        yield
+    except KeyboardInterrupt:
+        run.interrupted = True
+    finally:
+        if ours:
+            signal.signal(signal.SIGINT, signal.default_int_handler)
