@@ -7,6 +7,7 @@ from numbers import Integral, Real
 
 # Excel counts days from here, as openpyxl reads them, so a time cell of 24:00 or more arrives with a date in 1900.
 _EXCEL_DAY_ZERO = datetime(1899, 12, 31)
+_INVISIBLE = re.compile("[\u200b\u200e\u200f\u2060\ufeff]")
 _MISSING = ("NoneType", "NAType", "NaTType")  # By name, so that pandas is never imported.
 
 
@@ -17,7 +18,7 @@ class Number(str):
 def as_text(value: object) -> str:
     """What a workbook's cell or a Python value shows; a missing value is empty."""
     if isinstance(value, str):
-        return value.strip()
+        return tidy(value).strip()
     if type(value).__name__ in _MISSING or value != value:
         return ""
     if isinstance(value, bool):
@@ -36,6 +37,11 @@ def as_text(value: object) -> str:
         minutes, seconds = divmod(round(value.total_seconds()), 60)
         return f"{minutes // 60:02}:{minutes % 60:02}:{seconds:02}"
     return Number(value) if type(value).__name__ == "Decimal" else str(value).strip()
+
+
+def tidy(text: str) -> str:
+    """Without the invisible characters that come along when text is pasted from the web."""
+    return text if text.isascii() else _INVISIBLE.sub("", text).replace("\u00a0", " ")
 
 
 def plain(name: str) -> str:

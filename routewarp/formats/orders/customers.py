@@ -30,8 +30,9 @@ class Customers:
         opens, closes = self._shared("open", depot.window[0], 0.0), self._shared("close", depot.window[1], np.inf)
         self._windows = np.column_stack([opens, closes])
         self._service = self._shared("service", 0.0, 0.0)
-        if "close" in layout.ours:
-            for row in np.flatnonzero(self._numbers["close"] < opens[self._node_of]).tolist():
+        if {"open", "close"} <= layout.ours.keys():
+            opens_by_row = np.where(self._node_of > 0, opens[self._node_of], self._numbers["open"])
+            for row in np.flatnonzero(self._numbers["close"] < opens_by_row).tolist():
                 sheet.fault(faults, row, layout.ours["close"], BEFORE_OPEN)
 
     def arguments(self) -> dict[str, Any]:

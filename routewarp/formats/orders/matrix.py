@@ -22,13 +22,10 @@ def read_matrix(
     """The rows and columns of `ids`, in that order. The file may have them in any order, and others too."""
     node_of = _labels(ids)
     table, (top, header) = find_header(open_tables(*locate(folder, file)), lambda cells: _header_score(cells, node_of))
-    first = next(table.filled_rows(top), (0, [""]))[1]
-    label_at = next((index for index, cell in enumerate(first) if cell), 0)
-    if len(first) == len(header) + 1 and node_of(header[label_at]) is not None:
-        header = ["", *header]  # Some programs leave out the corner cell.
+    header, label_at = _label_column(header, next(table.filled_rows(top), (0, [""]))[1], node_of)
     columns: dict[int, int] = {}
     for index, label in enumerate(header):
-        node = node_of(label) if index > label_at else None
+        node = node_of(label) if index != label_at else None
         if node is not None and columns.setdefault(node, index) != index:
             faults.add(f"{table.source}, row {top}", f"{label!r} heads two columns")
     if not columns:
@@ -57,7 +54,7 @@ def read_matrix(
             faults.add_cell(table.source, number, some([ids[node] for node in targets[indices]]), text, cause)
     for kind, present in (("column", columns), ("row", rows)):
         if missing := [repr(label) for node, label in enumerate(ids) if node not in present]:
-            hint = "; if the depot has another label, give that as depot.id" if 0 not in present else ""
+            hint = "; if the depot has another label, give that as depot.id" if missing == [repr(ids[0])] else ""
             faults.add(table.source, f"there is no {kind} for {some(missing)}{hint}")
     table.warn()
     return matrix
@@ -78,11 +75,26 @@ def _header_score(cells: list[str], node_of: Callable[[str], int | None]) -> int
     return len(nodes) + (bool(nodes) and node_of(cells[0]) is None)
 
 
+def _label_column(header: list[str], first: list[str], node_of: Callable[[str], int | None]) -> tuple[list[str], int]:
+    """The header, in line with the first row of data, and the column that has the rows' labels."""
+    start = next((index for index, cell in enumerate(first) if cell), 0)
+    if start >= len(header) or node_of(header[start]) is None:
+        return header + [""] * (start + 1 - len(header)), start
+    if len(first) == len(header) + 1 and first[-1]:  # Some programs leave out the corner cell.
+        return ["", *header], start
+    pairs = enumerate(zip(header, first, strict=False))
+    return header, next((at for at, (top, cell) in pairs if node_of(top) is None and node_of(cell) is not None), start)
+
+
+def _without(cells: list[str], index: int) -> list[str]:
+    return cells[:index] + cells[index + 1 :]
+
+
 def _decimal_mark(table: Table, top: int, label_at: int) -> str | None:
     for _, cells in table.filled_rows(top):
-        if mark := numerals.decimal_mark(cell for cell in cells[label_at + 1 :] if not cell.isdigit()):
+        if mark := numerals.decimal_mark(cell for cell in _without(cells, label_at) if not cell.isdigit()):
             return mark
-    return table.usual_mark("".join(cells[label_at + 1 :]) for _, cells in table.filled_rows(top))
+    return table.usual_mark("".join(_without(cells, label_at)) for _, cells in table.filled_rows(top))
 
 
 def _values(
@@ -91,7 +103,7 @@ def _values(
     """One row's numbers, and for each bad text and its cause the places that have it."""
     bad: dict[tuple[str, str], list[int]] = defaultdict(list)
     joined = "\n".join(texts)
-    # A row of plain numbers goes to numpy whole, which is some ten times quicker than parsing each cell.
+    # A row of plain numbers goes to numpy whole: a matrix has millions of cells.
     if not joined.translate(str.maketrans("", "", f"0123456789\n{mark or ''}")):
         with contextlib.suppress(ValueError):
             return np.array(joined.replace(",", ".").split("\n"), dtype=float).reshape(len(texts)), bad

@@ -12,6 +12,8 @@ from routewarp.formats.orders.cells import Number
 _SIMPLE = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?")
 _EITHER = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")  # 1,200 is 1200 in London and 1.2 in Berlin.
 _GROUPED = re.compile(r"([+-]?[1-9]\d{0,2}([.,'\u2019\s])\d{3}(?:\2\d{3})*)(?:(?!\2)[.,](\d+))?")
+# The minus sign, and the full-width point, comma and hyphen of East Asian keyboards, whose digits float() knows.
+_TYPOGRAPHIC = str.maketrans("\u2212\uff0e\uff0c\uff0d", "-.,-")
 _FRACTION = re.compile(r"(?:(\d+)\s+)?(\d+)\s*/\s*(\d*[1-9]\d*)")
 
 
@@ -32,7 +34,8 @@ def number(text: str, mark: str | None) -> float:
     """A finite number. `mark` is the decimal mark, which only a number such as 1,200 needs."""
     if isinstance(text, Number):
         mark = "."
-    text = text.replace("\u2212", "-")
+    if not text.isascii():
+        text = text.translate(_TYPOGRAPHIC)
     if _EITHER.fullmatch(text) and not (mark and mark in text):
         whole = re.sub("[.,]", "", text)
         if mark is None:
@@ -61,6 +64,11 @@ def amount(text: str, mark: str | None) -> float:
     return value
 
 
+def quantity(text: str, mark: str | None) -> float:
+    """An amount in a sheet, where Excel's accounting format shows 0 as a dash."""
+    return 0.0 if text == "-" else amount(text, mark)
+
+
 def positive(text: str, mark: str | None) -> float:
     value = number(text, mark)
     if value <= 0:
@@ -77,7 +85,7 @@ def count(text: str, mark: str | None) -> int:
 
 def degrees(text: str, limit: int) -> float:
     """A latitude (limit 90) or a longitude (limit 180). Neither has thousands, so a lone mark is a decimal mark."""
-    value = number(text.removesuffix("°"), "," if "," in text else ".")
+    value = number(text.removesuffix("°").translate(_TYPOGRAPHIC).replace(",", "."), ".")
     if abs(value) > limit:
         hint = "are lat and lon swapped?" if abs(value) <= 180 else "was the decimal mark lost?"
         raise ValueError(f"is not between -{limit} and {limit} degrees; {hint}")

@@ -1,9 +1,9 @@
 """One request to an OSRM server, with a time-out and a few retries."""
 
 import json
-import time
 from http import HTTPStatus
 from http.client import HTTPException
+from time import sleep
 from typing import Any
 from urllib.error import HTTPError
 from urllib.request import HTTPRedirectHandler, Request, build_opener
@@ -34,7 +34,7 @@ def ask(url: str, timeout: float, name: str) -> dict[str, Any]:
                 return _answer(status, headers, body, name)
             trouble, wanted = f"HTTP {status}", headers.get("Retry-After", "")
         if pause is not None:
-            time.sleep(min(float(wanted), LONGEST_PAUSE) if wanted.isdecimal() else pause)
+            sleep(min(float(wanted), LONGEST_PAUSE) if wanted.isdecimal() else pause)
     raise InputError(
         f"{name} failed {len(PAUSES) + 1} times ({trouble}); "
         "check that it is running at that address, or raise travel.timeout_seconds"

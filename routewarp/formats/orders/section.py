@@ -7,7 +7,7 @@ from typing import Any, NamedTuple, TypeVar
 
 import yaml
 
-from routewarp.formats.orders.cells import as_text, plain
+from routewarp.formats.orders.cells import as_text, plain, tidy
 from routewarp.formats.orders.faults import Faults, nearest, suggestion
 from routewarp.formats.text import read_text
 from routewarp.model.errors import InputError
@@ -24,11 +24,13 @@ class Entry(NamedTuple):
 
 def load_yaml(path: Path) -> yaml.MappingNode:
     """The file's nodes. Nothing is converted, or `15:00` would be 900, `007` would be 7 and `NO` would be false."""
-    # YAML forbids tabs and does not see a no-break space as a space; an editor shows both as spaces.
-    text = read_text(path).replace("\u00a0", " ").expandtabs(4)
+    text = tidy(read_text(path))
     try:
-        root = yaml.compose(text, yaml.BaseLoader)
+        root = yaml.compose(text.expandtabs(4), yaml.BaseLoader)  # YAML forbids tabs, which look like spaces.
     except yaml.MarkedYAMLError as error:
+        if tab := re.search(r"^ *\t", text, re.MULTILINE):
+            line = text.count("\n", 0, tab.start()) + 1
+            raise InputError(f"{path}, line {line}: not valid YAML: indent with spaces, not with tabs") from None
         marks = [mark for mark in (error.context_mark, error.problem_mark) if mark]
         lines = " to ".join(dict.fromkeys(str(mark.line + 1) for mark in marks))
         raise InputError(

@@ -74,7 +74,7 @@ def parser(field: str, times_in_minutes: bool) -> Callable[[str, str | None], fl
         return partial(clock.time_of_day, in_minutes=times_in_minutes)
     if field == "service":
         return clock.duration
-    return numerals.number if field in PLANAR else numerals.amount
+    return numerals.number if field in PLANAR else numerals.quantity
 
 
 def read_settings(root: Section) -> Settings:

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
 
+from routewarp.formats.orders.cells import tidy
 from routewarp.formats.orders.table import Row, Table
 from routewarp.formats.orders.workbook import read_workbook
 from routewarp.formats.text import read_text
@@ -13,7 +14,6 @@ from routewarp.model.errors import InputError
 
 SEPARATORS = ",;\t|"
 _ZIP, _OLD_OFFICE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
-_INVISIBLE = re.compile("[\u200b\u200e\u200f\u2060\ufeff]")  # These come along when text is pasted from the web.
 
 
 def locate(folder: Path, typed: str) -> tuple[Path, str | None]:
@@ -36,7 +36,7 @@ def open_tables(path: Path, worksheet: str | None = None) -> list[Table]:
         return read_workbook(path, worksheet)
     if start == _OLD_OFFICE:
         raise InputError(f"{path}: this is an old .xls workbook, or one with a password; save it as .xlsx or CSV")
-    text = _INVISIBLE.sub("", read_text(path))
+    text = tidy(read_text(path))
     separators = [each for each in SEPARATORS if each in text] or [","]
     return [Table(str(path), partial(_rows, path, text, each), each) for each in separators]
 
