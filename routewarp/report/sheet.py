@@ -54,7 +54,9 @@ def details(problem: Problem, node: int) -> dict[str, str]:
 
 
 def detail_columns(problem: Problem) -> list[str]:
-    return list(dict.fromkeys(str(name) for row in problem.details or () for name in row))
+    """In the order sheet's own order, and then the counts of products, deliveries before pickups."""
+    names = dict.fromkeys(str(name) for row in problem.details or () for name in row)
+    return sorted(names, key=lambda name: name if name.startswith(("delivery_", "pickup_")) else "")
 
 
 def distance_cell(problem: Problem, distance: float) -> Row:

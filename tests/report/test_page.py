@@ -129,7 +129,16 @@ def test_1000_customers(show):
     page = show(fleet_plan(100, 10))
     pick(page, 77)
     assert page.locator(".stops:visible tbody tr").count() == 12
+    page.hover("#timeline")
+    page.click("#timeline [data-title='Reset axes']")
     assert "Vehicle 77" in page.locator("#timeline .ytick").all_text_contents()
+
+    row = centre(page.locator("#timeline .ytick", has_text="Vehicle 78"))[1]
+    page.mouse.move(page.locator("#timeline .nsewdrag").bounding_box()["x"] + 8, row)
+    expect(page.locator("#timeline .hovertext")).to_contain_text("Vehicle 78", timeout=PATIENCE)
+    page.mouse.down()
+    page.mouse.up()
+    wait_for(page, 78)
 
 
 @pytest.mark.parametrize("name", ["no customers", "late and overloaded", "no road", "no coordinates"])

@@ -80,6 +80,7 @@ const baseLayout = (settings) => ({
   margin: { l: 8, r: 8, t: 6, b: 8 },
   font: { family: getComputedStyle(document.body).fontFamily, size: 11, color: MUTED },
   hoverlabel: { bgcolor: "#fff", bordercolor: FADED, align: "left", font: { color: plan.ink, size: 12 } },
+  dragmode: "pan",
   hovermode: "closest",
   showlegend: false,
   ...settings,

@@ -31,7 +31,6 @@ function mapChart(picked) {
     nodeMarks([0], "start and end", { symbol: "square", size: 13, color: plan.ink, line: { color: "#fff", width: 1.5 } }),
   );
   const layout = baseLayout({
-    dragmode: "pan",
     uirevision: "keep the user's view",
     xaxis: axis({ visible: plan.hasAxes }),
     yaxis: axis({ visible: plan.hasAxes, scaleanchor: "x" }),

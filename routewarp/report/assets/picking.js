@@ -3,11 +3,16 @@
 const CHARTS = { map: mapChart, timeline: timelineChart, load: loadChart };
 let pickedVehicle = 0;
 
-function draw(id, { data, layout }) {
+async function draw(id, { data, layout }) {
   // Naming the buttons leaves out any that would send the chart to a server.
   const modeBarButtons = [["zoomIn2d", "zoomOut2d", "resetScale2d", "toImage"]];
   const config = { responsive: true, displaylogo: false, showTips: false, scrollZoom: id === "map", modeBarButtons };
-  return Plotly.react(id, data, layout, config);
+  // react keeps the user's view, but resets to the first range that it drew, and the timeline's range follows the pick.
+  const chart = await (id === "timeline" ? Plotly.newPlot : Plotly.react)(id, data, layout, config);
+  chart.removeAllListeners("plotly_click");
+  chart.on("plotly_click", ({ points: [{ customdata: vehicle }] }) => {
+    if (Number.isInteger(vehicle) && vehicle !== pickedVehicle) pick(vehicle);
+  });
 }
 
 async function pick(vehicle) {
@@ -33,11 +38,6 @@ async function start() {
   board.style.setProperty("--load-height", `${Math.max(235, 60 + 80 * plan.capacities.length)}px`);
   if (plan.history.length) await draw("progress", progressChart());
   await pick(0);
-  for (const id of Object.keys(CHARTS)) {
-    document.getElementById(id).on("plotly_click", ({ points }) => {
-      if (points[0].customdata && points[0].customdata !== pickedVehicle) pick(points[0].customdata);
-    });
-  }
   for (const element of document.querySelectorAll("#fleet [data-vehicle], .stops .chip")) {
     element.addEventListener("click", () => toggle(Number(element.closest("[data-vehicle]").dataset.vehicle)));
   }

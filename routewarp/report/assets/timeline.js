@@ -28,9 +28,7 @@ function timelineChart(picked) {
     ...opened.map((stop) => [ownRow(stop), stop.node ? shortened(stop.name, 16) : "depot"]),
   ].filter(([row]) => (row - (picked || 1)) % every === 0);
   const layout = baseLayout({
-    dragmode: "pan",
     hoverdistance: 40,
-    uirevision: `vehicle ${picked}`,
     xaxis: timeAxis(8, { side: "top" }),
     yaxis: axis({
       range: [Math.max(bottom, top + FEWEST_ROWS - 1) + 0.55, top - 0.55],
