@@ -16,7 +16,6 @@ COMMANDS = [
     "check",
     "report",
     "generate",
-    "init",
 ]
 
 

@@ -2,6 +2,7 @@
 
 import json
 import math
+import unicodedata
 import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -82,13 +83,13 @@ def _layout(value: Any, indent: str = "") -> str:
 def loads(text: str, problem: Problem, as_start: bool = False) -> Plan:
     """Only the stops and their amounts are believed: times, loads and costs are worked out again."""
     document = _document(text)
-    numbers = {each: node for node, each in enumerate(problem.ids or ()) if node}
+    numbers = {_composed(each): node for node, each in enumerate(problem.ids or ()) if node}
     unknown: list[str] = []
 
     def known(entries: list[Any]) -> Iterator[tuple[int, Any]]:
         for entry in entries:
             if problem.ids is not None and "id" in entry and entry.get("node") != 0:
-                name, node = str(entry["id"]), numbers.get(str(entry["id"]))
+                name, node = str(entry["id"]), numbers.get(_composed(entry["id"]))
             else:
                 name, node = str(entry["node"]), _whole(entry["node"])
             if node is None or node > problem.num_customers:
@@ -109,6 +110,11 @@ def loads(text: str, problem: Problem, as_start: bool = False) -> Plan:
         with _field("problem"):
             _compare_conventions(document.get("problem") or {}, problem)
     return assemble(problem, routes, unserved, as_start)
+
+
+def _composed(identifier: Any) -> str:
+    """Some systems store an accent as a character of its own."""
+    return unicodedata.normalize("NFC", str(identifier))
 
 
 def history(text: str) -> list[Improvement]:
@@ -132,7 +138,7 @@ def _document(text: str) -> dict[str, Any]:
         raise InputError(f"line {error.lineno}: not valid JSON: {error.msg}") from None
     if not isinstance(document, dict) or document.get("format") != FORMAT:
         raise InputError(f'is JSON, but not a plan: it lacks "format": "{FORMAT}"')
-    if document.get("version") != VERSION:
+    if document.get("version") not in (VERSION, str(VERSION)):
         raise InputError(
             f"is a plan of version {document.get('version')!r}, but this routewarp reads version {VERSION}; upgrade it"
         )

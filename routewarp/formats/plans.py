@@ -35,7 +35,7 @@ def read_history(path: str | os.PathLike[str]) -> list[Improvement]:
 
 
 def _is_json(text: str) -> bool:
-    return text.lstrip().startswith(("{", "["))
+    return text.lstrip().startswith(("{", "[")) or f'"{plan_json.FORMAT}"' in text
 
 
 def _is_sheet(text: str, path: Path) -> bool:

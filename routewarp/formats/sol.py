@@ -41,7 +41,8 @@ def _stop_text(problem: Problem, stop: Stop) -> str:
 def loads(text: str, problem: Problem, as_start: bool = False) -> Plan:
     routes: list[list[Visit]] = []
     unserved: list[Visit] = []
-    current, cost = None, None  # the list that a wrapped line adds to, and the stated cost
+    current: list[Visit] | None = None  # what a wrapped line adds to
+    cost = None
     for line_number, line in enumerate(map(str.strip, without_comments(text).split("\n")), 1):
         if found := ROUTE.match(line):
             routes.append(current := [])

@@ -28,7 +28,8 @@ def read_text(path: str | os.PathLike[str]) -> str:
         raise InputError(f"{path}: cannot be read: {error.strerror}") from None
     text = _decode(data, path).lstrip("\ufeff").rstrip(DOS_END_OF_FILE + "\0")
     if "\0" in text:
-        raise InputError(f"{path}: is not a text file; if it is compressed, unpack it first")
+        line = text.count("\n", 0, text.index("\0")) + 1
+        raise InputError(f"{path}: is not a text file: line {line} has a zero byte. If it is compressed, unpack it")
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     return text

@@ -80,7 +80,7 @@ class Verdict:
 
     def _cut_message(self, customer: int) -> str:
         problem, who = self.problem, self.problem.describe(customer)
-        visits = np.array(self.cuts[customer])
+        visits: np.ndarray = np.array(self.cuts[customer])
         for side, name, ordered in ((0, "delivery", problem.delivery), (1, "pickup", problem.pickup)):
             total = visits[:, side].sum(axis=0)
             if np.abs(total - ordered[customer]).max() > TOLERANCE:

@@ -57,6 +57,13 @@ def test_bad_input_exits_2(arguments, message):
     assert message in result.stderr
 
 
+def test_help_lists_each_command_once():
+    listed = CliRunner().invoke(main, ["--help"]).stdout.partition("Commands:\n")[2]
+    names = [line.split()[0] for line in listed.splitlines()]
+    assert len(names) == len(set(names))
+    assert {"solve", "check", "generate"} <= set(names)
+
+
 def test_checking_loads_no_heavy_library():
     command = [sys.executable, "-X", "importtime", "-c", "from routewarp.cli import main; main()", "check", SHOPS, PLAN]
     imports = subprocess.run(command, capture_output=True, text=True, check=True).stderr

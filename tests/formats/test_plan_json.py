@@ -47,6 +47,11 @@ def test_an_order_that_has_changed_keeps_its_place_in_a_start_but_fails_the_chec
     assert plan_json.loads(text, today).violations == ["customer 1 has a delivery of 6, but its stops add up to 7"]
 
 
+def test_an_id_matches_however_its_accent_is_stored():
+    text = edited(VERSION_1, "Zoë", "Zoe\N{COMBINING DIAERESIS}")
+    assert plan_json.loads(text, three_shops()).unserved == (3,)
+
+
 def test_another_convention_is_pointed_out():
     with pytest.warns(InputWarning, match="made with rounding none, but is judged with nearest"):
         plan_json.loads(sample(VERSION_1), three_shops().replace(rounding="nearest"))
@@ -63,6 +68,7 @@ def test_an_arc_with_no_road_still_gives_valid_json():
         ('"version": 1', '"version": 2', "version 2"),
         ('"routewarp-plan"', '"other"', "not a plan"),
         ('"version": 1,', '"version": 1', "line 4: not valid JSON"),
+        ("{", "// a note\n{", "line 1: not valid JSON"),
         ('"stops"', '"halts"', "route 1: the field 'stops' is missing"),
         ('"delivery": [4.0]', '"delivery": [-4]', "route 1: .* order 007 has a negative"),
         ('"delivery": [4.0]', '"delivery": 4', "route 1: a field has the wrong form"),
