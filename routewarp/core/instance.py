@@ -107,4 +107,4 @@ def travel(instance: Instance, origin: Lanes, target: Lanes) -> Arc:
         return _between_sites(instance, origin, target)
     start, end = instance.nodes[SITE, origin], instance.nodes[SITE, target]
     arc = _between_sites(instance, start, end)
-    return Arc(arc.cost, where(start == end, -1 - instance.nodes[SERVICE, start], arc.time))
+    return Arc(arc.cost, where(start == end, -1 - instance.nodes[SERVICE, origin], arc.time))
