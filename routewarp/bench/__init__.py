@@ -1,0 +1,1 @@
+"""Measurements: the evaluator's throughput, and experiments with their records and reports."""

@@ -1,0 +1,119 @@
+"""Times whole sweeps of relocate, swap and 2-opt* over a population, each from nothing cached."""
+
+import statistics
+import time
+from collections import Counter
+from itertools import islice
+from typing import Any, cast
+
+import numpy as np
+import psutil
+
+from routewarp.bench.counting import moves_of
+from routewarp.bench.samples import offspring, parents
+from routewarp.core.backend import Backend, Buffer, Shape, padded
+from routewarp.core.limits import NO_MOVE
+from routewarp.evaluator.engine import Engine
+from routewarp.evaluator.kinds import kind_bits
+from routewarp.evaluator.workspace import Workspace
+from routewarp.model.errors import InputError
+from routewarp.model.problem import Problem
+from routewarp.search.scales import typical_weights
+
+KINDS = kind_bits(("relocate", "swap", "2-opt*"), reloads=False)
+PHASES = ("summaries", "sweep", "reduction", "transfer")
+SAMPLES = 5
+PACKED_AT_ONCE = 256  # Solutions. As Python lists they take ten times the room of their packed rows.
+
+
+class _Metered:
+    """A back end that adds up what is allocated on it."""
+
+    def __init__(self, backend: Backend) -> None:
+        self._backend, self.bytes = backend, 0
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._backend, name)
+
+    def allocate(self, shape: Shape, pad: bool = True) -> Buffer:
+        self.bytes += 4 * int(np.prod(padded(shape) if pad else shape))
+        return self._backend.allocate(shape, pad)
+
+
+class Throughput:
+    """A problem on a device, ready to be measured at any size of population."""
+
+    def __init__(self, problem: Problem, backend: Backend, seed: int = 1, memory_limit: int | None = None) -> None:
+        if problem.num_customers < 2:
+            raise InputError("an instance needs two customers to have any moves")
+        self._meter, self._seed = _Metered(backend), seed
+        self._engine = engine = Engine(problem, cast(Backend, self._meter), memory_limit)
+        self._instance_bytes = self._meter.bytes
+        self._parents, arc = parents(engine, seed)
+        weights = typical_weights(engine, arc)
+        self._prices = engine.price_row(weights[0], weights[1:])
+
+    def pack(self, size: int) -> tuple[Workspace, int]:
+        """A population with a spare route for every solution, and the number of its moves."""
+        workspace = Workspace(self._engine, size, slots=max(map(len, self._parents[:size])) + 1)
+        workspace.set_prices(self._prices)
+        solutions, moves = offspring(self._engine, self._parents, size, self._seed), 0
+        for first in range(0, size, PACKED_AT_ONCE):
+            members = list(islice(solutions, PACKED_AT_ONCE))
+            workspace.put(first + np.arange(len(members)), members)
+            moves += sum(moves_of(self._engine, routes) for routes in members)
+        return workspace, moves
+
+    def measure(self, size: int, seconds: float) -> dict[str, Any]:
+        """The figures of docs/experiments.md, from samples that together take about `seconds`."""
+        engine, before = self._engine, self._meter.bytes
+        workspace, moves = self.pack(size)
+        workspace.choose(KINDS)  # Compiles, and touches every page.
+        spent: Counter[str] = Counter()
+        rates, sweeps = [], 0
+        for _ in range(SAMPLES):
+            began, count = time.perf_counter(), 0
+            while not count or time.perf_counter() - began < seconds / SAMPLES:
+                spent.update(timed_sweep(workspace)[1])
+                count += 1
+            rates.append(count * moves / (time.perf_counter() - began))
+            sweeps += count
+        return {
+            "population": size,
+            "moves": moves // size,
+            "moves_per_second": round(statistics.median(rates)),
+            "slowest": round(min(rates)),
+            "fastest": round(max(rates)),
+            "sweeps": sweeps,
+            "seconds": {phase: spent[phase] / sweeps for phase in PHASES},
+            "memory_bytes": self._instance_bytes + self._meter.bytes - before,
+            "process_bytes": psutil.Process().memory_info().rss,
+            "chunks": -(-size // workspace.resident),
+            "customers": engine.problem.num_customers,
+            "routes": round(statistics.mean(map(len, self._parents[:size])), 1),
+            "backend": engine.backend.name,
+            "threads": engine.backend.teams if engine.backend.name == "cpu" else None,
+        }
+
+
+def timed_sweep(workspace: Workspace) -> tuple[np.ndarray, dict[str, float]]:
+    """`Workspace.choose` from nothing, step by step: each solution's best move, and the seconds of each phase."""
+    spent, last = dict.fromkeys(PHASES, 0.0), time.perf_counter()
+
+    def lap(phase: str) -> None:
+        nonlocal last
+        workspace.engine.backend.wait()
+        now = time.perf_counter()
+        spent[phase], last = spent[phase] + now - last, now
+
+    workspace.forget()
+    lap("transfer")
+    for chunk in workspace.chunks():
+        lap("summaries")
+        workspace.sweep(chunk, KINDS)
+        lap("sweep")
+        workspace.select(chunk, 1, NO_MOVE)
+        lap("reduction")
+    best = workspace.moves.read((slice(None), 0))
+    lap("transfer")
+    return best, spent
