@@ -4,11 +4,13 @@ from collections.abc import Callable
 
 import numpy as np
 
-from routewarp.core.moves import INSERT
-from routewarp.core.prices import HARD, WARP_WEIGHT
-from routewarp.core.selection import NONE
-from routewarp.evaluator.tables import best_places
-from routewarp.evaluator.workspace import Workspace
+from routewarp.core.applying import Applying
+from routewarp.core.regret_insertion import OPTION_SHEETS, Regretting, insert_pending
+from routewarp.evaluator.engine import bytes_of
+from routewarp.evaluator.workspace import SUMMARY_WORK, Workspace
+
+WORK_BETWEEN_STOPS = 100_000_000  # Moves, which take a CPU core about a tenth of a second.
+SCALAR_WORK = 10  # A place that is priced on its own takes as long as this many moves in vector lanes.
 
 
 def choose_by_regret(costs: np.ndarray, k: int = 2) -> tuple[np.ndarray, np.ndarray]:
@@ -32,19 +34,30 @@ def insert_by_regret(
 ) -> list[list[int]]:
     """Insert each solution's pending nodes under the workspace's prices, and return those left with no place.
 
-    The options of a node are its best place in each route, and one empty route while the fleet has one.
+    The options of a node are its best place in each route, and one empty route while the fleet has one. Routes must
+    have no idle reloads: see `Engine.tidy`.
     """
     nodes = np.zeros((workspace.size, max(map(len, pending))), np.int32)
     for row, own in zip(nodes, pending, strict=True):
         row[: len(own)] = own
-    hard, solutions = bool((workspace.prices.read(0)[:, WARP_WEIGHT:] >= HARD).any()), np.arange(workspace.size)
+    engine, candidates = workspace.engine, nodes.shape[1]
+    if not candidates:
+        return [[] for _ in pending]
+    teams = min(workspace.teams, workspace.size)
+    shape = (OPTION_SHEETS * teams, candidates, workspace.slots)
+    engine.require(bytes_of(shape), f"The places of {candidates:,} customers")
+    waiting, options = engine.upload(nodes[None]), engine.backend.allocate(shape, pad=False)
+    applying = Applying(workspace.packed, workspace.moves.table, workspace.scratch.table)
+    longest = np.count_nonzero(workspace.rows.read(0) > 0, axis=1).max() / workspace.slots + 1
+    work = SUMMARY_WORK * workspace.width + candidates * (SCALAR_WORK * longest + k * workspace.slots)
+    most = int(np.clip(WORK_BETWEEN_STOPS / (work * workspace.size), 1, candidates))
+    job = Regretting(applying, waiting.table, options.table, candidates, k, engine.fleet_limit, most)
     while nodes.any() and not stop():
-        places = best_places(workspace, nodes, hard)
-        candidate, route = choose_by_regret(places.change, k)
-        found = candidate >= 0
-        if not found.any():
+        for chunk in workspace.chunks():
+            engine.launch(insert_pending, job, chunk, most * work, teams)
+        before, nodes = nodes, waiting.read(0)
+        workspace.forget(np.flatnonzero((nodes != before).any(axis=1)))
+        workspace.version += 1
+        if np.count_nonzero(nodes != before, axis=1).max() < most:
             break
-        cut, node = places.position[solutions, candidate, route], nodes[solutions, candidate]
-        workspace.apply(np.column_stack([np.where(found, INSERT, NONE), cut, node])[:, None])
-        nodes[solutions[found], candidate[found]] = 0
     return [row[row > 0].tolist() for row in nodes]
