@@ -1,0 +1,92 @@
+"""`routewarp doctor`."""
+
+import sys
+import tempfile
+from typing import TYPE_CHECKING
+
+import click
+
+from routewarp.cli.status import say
+
+if TYPE_CHECKING:
+    from routewarp.core.backend import Backend
+
+EXTRAS = {
+    "cuda12": ("cupy-cuda12x", "numba-cuda"),
+    "cuda13": ("cupy-cuda13x", "numba-cuda"),
+    "cluster": ("distributed",),
+    "mip": ("highspy",),
+    "pyvrp": ("pyvrp",),
+    "report": ("jinja2", "matplotlib", "plotly"),
+    "xlsx": ("openpyxl",),
+}
+
+
+@click.command()
+def doctor() -> None:
+    """Describe this machine, and test the kernels on it.
+
+    The CPU's figures are compared with the float64 checker's, and a GPU's with the CPU's. The exit status is 1 if
+    any differ. Having no GPU is no fault.
+    """
+    from routewarp.bench.self_check import checker_disagreements
+    from routewarp.cpu_fallback.backend import CpuBackend
+
+    _describe()
+    cpu = CpuBackend(log=say)
+    compared, faults = checker_disagreements(cpu)
+    cpu_sound = _verdict("CPU check", faults, f"{compared} moves agree with the float64 checker")
+    gpu_sound = _check_gpu(cpu)
+    sys.exit(0 if cpu_sound and gpu_sound else 1)
+
+
+def _show(topic: str, text: str) -> None:
+    click.echo(f"{topic:<11}{text}")
+
+
+def _verdict(topic: str, faults: list[str], success: str) -> bool:
+    _show(topic, f"FAILED: {'; '.join(faults)}" if faults else f"passed: {success}")
+    return not faults
+
+
+def _describe() -> None:
+    from routewarp.bench.machine import describe_machine, version_of
+
+    machine = describe_machine()
+    _show("Versions", ", ".join(f"{name} {version}" for name, version in machine["versions"].items()))
+    _show("System", f"{machine['system']}, {machine['memory_bytes'] / 2**30:.1f} GiB")
+    _show("CPU", f"{machine['cpu']}; usable cores: {machine['cores']}; vectors of {machine['lanes']} int32 lanes")
+    _show("Cache", _cache())
+    missing = [extra for extra, packages in EXTRAS.items() if not all(map(version_of, packages))]
+    _show("Extras", ", ".join(extra for extra in EXTRAS if extra not in missing) or "none")
+    if missing:
+        _show("", f'not installed: {", ".join(missing)}; `pip install ".[NAME]"` adds one')
+
+
+def _cache() -> str:
+    from routewarp.core.kernel_cache import cache_folder
+
+    folder = cache_folder()
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=folder).close()
+    except OSError as error:
+        return f"{folder} cannot be written ({error.strerror}), so every run compiles; set ROUTEWARP_CACHE_DIR"
+    return str(folder)
+
+
+def _check_gpu(cpu: "Backend") -> bool:
+    from routewarp.evaluator import agreement, devices
+
+    try:
+        gpu = devices.open_gpu(say)
+    except devices.NoGpuError as error:
+        _show("GPU", f"none: {error}, so runs use the CPU.")
+        _show("", devices.REMEDY)
+        return True
+    _show("GPU", f"{getattr(gpu, 'device', gpu.name)}, {gpu.free_bytes() / 2**30:.1f} GiB free")
+    try:
+        faults = [f"{name} not as on the CPU" for name in agreement.disagreements(cpu, gpu)]
+    except Exception as error:  # The driver, CuPy and numba have no common base for theirs.
+        faults = [f"{type(error).__name__}: {error}"]
+    return _verdict("GPU check", faults, "every result equals the CPU's, bit for bit")
