@@ -2,8 +2,9 @@
 
 import signal
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -42,12 +43,14 @@ MOST_VIOLATIONS = 30  # about a screen
 @click.option("--allow-unserved", is_flag=True, help="Leave out the orders that do not fit, and list them.")
 @click.option("--checkpoint", type=PATH, help="A .sol or .json file that holds the best plan so far.")
 @click.option("--checkpoint-interval", type=Seconds(), default=10.0, help="The least time between two checkpoints.")
+@click.option("--scheduler", metavar="ADDRESS", help="Search on every worker of this Dask scheduler.")
 def solve(
     instance: Instance,
     out: tuple[Path, ...],
     start: Path | None,
     checkpoint: Path | None,
     checkpoint_interval: float,
+    scheduler: str | None,
     **settings: Any,
 ) -> None:
     """Find a plan for a benchmark file or a YAML problem.
@@ -61,7 +64,7 @@ def solve(
     settings["start"] = None if start is None else read_plan(start, problem, as_start=True)
     click.echo(conventions(problem))
 
-    result = _search(problem, saver, settings)
+    result = _search(_solver(scheduler), problem, saver, settings)
     with _ignoring_ctrl_c():
         all_written = save(paths, result.plan, result.history)
         status = show_verdict(result.plan, MOST_VIOLATIONS)
@@ -76,9 +79,19 @@ def solve(
     sys.exit(status if all_written else Status.BAD_INPUT)
 
 
-def _search(problem: Problem, checkpoint: Checkpoint | None, settings: dict[str, Any]) -> Result:
-    from routewarp import solver
+def _solver(scheduler: str | None) -> Callable[..., Result]:
+    if scheduler is None:
+        from routewarp import solver
 
+        return solver.solve
+    from routewarp.cluster.islands import solve_on_cluster
+
+    return partial(solve_on_cluster, scheduler)
+
+
+def _search(
+    search: Callable[..., Result], problem: Problem, checkpoint: Checkpoint | None, settings: dict[str, Any]
+) -> Result:
     latest: Progress | None = None
     try:
         with progress_display(settings["time_limit"], settings["iterations"]) as (show, notice):
@@ -90,7 +103,7 @@ def _search(problem: Problem, checkpoint: Checkpoint | None, settings: dict[str,
                 if checkpoint is not None:
                     checkpoint.offer(progress)
 
-            return solver.solve(problem, progress=watch, log=notice, **settings)
+            return search(problem, progress=watch, log=notice, **settings)
     except KeyboardInterrupt:  # the solver catches the first; this is a second, or one while it was compiling
         if latest is None or latest.plan is None:
             raise
