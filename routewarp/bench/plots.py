@@ -1,6 +1,7 @@
 """An experiment's plots. Each is made only if the records vary along its horizontal axis."""
 
 import io
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import cycle, product
 from typing import Any
@@ -8,8 +9,10 @@ from typing import Any
 import matplotlib
 import numpy as np
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
+from routewarp.bench.case import PEER
 from routewarp.bench.figures import Row, gap, grouped
 
 WORDING = {
@@ -20,8 +23,9 @@ WORDING = {
     "iterations": "{:,} iterations",
 }
 AXES = {"population": "Solutions in the population", "customers": "Customers"}
-SETUP = ("algorithm", "backend", "threads", "time_limit", "iterations")
-MEASURES = ("Gap to the reference cost, %", "Vehicles above the reference")
+SETUP, DEVICE = ("algorithm", "time_limit", "iterations"), ("backend", "threads", "device")
+DASHES = ("-", "--", ":", "-.", (0, (8, 2)), (0, (3, 1, 1, 1, 1, 1)))
+GAP, FLEET = "Gap to the reference cost, %", "Vehicles above the reference"
 CURVE_POINTS, MOST_TICKS = 200, 9
 PLAIN = FuncFormatter(lambda value, _: f"{value:,.10g}")
 
@@ -29,30 +33,36 @@ PLAIN = FuncFormatter(lambda value, _: f"{value:,.10g}")
 def plots(throughput: list[Row], quality: list[Row]) -> Iterator[tuple[str, bytes]]:
     solved = [row for row in quality if row["_plans"]]
     with matplotlib.rc_context({"text.parse_math": False, "axes.spines.top": False, "axes.spines.right": False}):
-        for axis, others in ("population", ("instance",)), ("customers", ("population",)):
+        for axis, other in ("population", "instance"), ("customers", "population"):
             if len({row[axis] for row in throughput}) > 1:
-                yield f"throughput-by-{axis}.png", _throughput(throughput, axis, others)
+                yield f"throughput-by-{axis}.png", _throughput(throughput, axis, other)
         if len({row["population"] for row in solved} - {None}) > 1:
             yield "quality-by-population.png", _quality(solved)
         if solved:
             yield "gap-by-time.png", _convergence(solved)
 
 
-def _series(rows: list[Row], fields: Sequence[str]) -> Iterator[tuple[list[Row], dict[str, Any]]]:
-    """Each line's rows and looks. Its label has what sets it apart; its dashes tell the back end."""
-    telling = [name for name in fields if len({row[name] for row in rows} - {None}) > 1] or fields[:1]
-    looks = cycle(product("os^Dv", matplotlib.color_sequences["tab10"]))
-    hues: dict[tuple, Any] = {}
-    for values, members in grouped(rows, lambda row: tuple(row[name] for name in telling)).items():
-        given = {name: value for name, value in zip(telling, values, strict=True) if value is not None}
-        label = ", ".join(WORDING.get(name, "{}").format(value) for name, value in given.items())
-        # A GPU's line has the colour of the CPU's line for the same work.
-        on_gpu = members[0]["backend"] == "gpu"
-        work = tuple(value for name, value in given.items() if name not in ("backend", "device", "threads"))
-        marker, colour = hues.pop(work) if on_gpu and work in hues else next(looks)
-        if not on_gpu:
-            hues[work] = marker, colour
-        yield members, {"label": label, "color": colour, "marker": marker, "linestyle": "--" if on_gpu else "-"}
+def _label(row: Row, fields: Sequence[str]) -> str:
+    return ", ".join(WORDING.get(name, "{}").format(row[name]) for name in fields if row.get(name) is not None)
+
+
+def _series(figure: Figure, rows: list[Row], work: Sequence[str]) -> Iterator[tuple[list[Row], dict[str, Any]]]:
+    """Each line's rows and looks, and then the legend. Its colour tells the work, and its dashes the device."""
+    ours = [row for row in rows if row.get("algorithm") != PEER]  # The peer has no choice of device or population.
+    devices, rest = (
+        [name for name in names if len({row.get(name) for row in ours}) > 1] for names in (DEVICE, work[1:])
+    )
+    palette = cycle(product("os^Dv", matplotlib.color_sequences["tab10"]))
+    hues = defaultdict[str, dict](lambda: dict(zip(("marker", "color"), next(palette), strict=True)))
+    dashes = defaultdict[str, Any](cycle(DASHES).__next__)
+    for (task, device), members in grouped(
+        rows, lambda row: (_label(row, [work[0], *rest]), _label(row, devices))
+    ).items():
+        yield members, {**hues[task], "linestyle": dashes[device]}
+    keys = [Line2D([], [], markersize=4, **hue) for hue in hues.values()]
+    keys += [Line2D([], [], color="black", linestyle=style) for style in dashes.values() if devices]
+    labels = [*hues, *(device or "all cores" for device in dashes if devices)]
+    figure.legend(keys, labels, loc="outside right center", frameon=False, fontsize="small", handlelength=3)
 
 
 def _frame(title: str, across: str, measures: Sequence[str]) -> tuple[Figure, list[Any]]:
@@ -74,8 +84,7 @@ def _png(figure: Figure, ticks: set[int] | None = None) -> bytes:
             axis.set_minor_formatter(NullFormatter())
         if ticks and len(ticks) <= MOST_TICKS:
             panel.set_xticks(sorted(ticks))
-    lines = {str(line.get_label()): line for line in figure.axes[0].lines}
-    figure.legend(lines.values(), lines, loc="outside right center", frameon=False, fontsize="small", handlelength=3)
+            panel.set_xticks([], minor=True)
     picture = io.BytesIO()
     figure.savefig(picture, format="png")
     return picture.getvalue()
@@ -88,10 +97,10 @@ def _line(panel: Any, places: Sequence[float], triples: Any, looks: dict[str, An
     panel.fill_between(places, low, high, color=looks["color"], alpha=0.15, linewidth=0)
 
 
-def _throughput(rows: list[Row], axis: str, others: tuple[str, ...]) -> bytes:
+def _throughput(rows: list[Row], axis: str, other: str) -> bytes:
     title = "Throughput and memory. A band runs from the slowest sample to the fastest."
-    figure, (speed, memory) = _frame(title, AXES[axis], ("Million moves a second", "Device memory, MiB"))
-    for members, looks in _series(rows, (*others, "backend", "threads", "device")):
+    figure, (speed, memory) = _frame(title, AXES[axis], ("Million moves a second", "Memory, MiB"))
+    for members, looks in _series(figure, rows, [other]):
         places, groups = zip(*sorted(grouped(members, lambda row: row[axis]).items()), strict=True)
         names = "million_moves_a_second", "slowest", "fastest", "memory_mib"
         means = np.array([[np.mean([row[name] for row in group]) for name in names] for group in groups])
@@ -103,12 +112,18 @@ def _throughput(rows: list[Row], axis: str, others: tuple[str, ...]) -> bytes:
     return _png(figure, {row[axis] for row in rows})
 
 
-def _measures(rows: list[Row]) -> Sequence[str]:
-    return MEASURES[: 1 + any(row["extra_vehicles"] is not None for row in rows)]
+def _quality_frame(title: str, across: str, rows: list[Row]) -> tuple[Figure, list[Any]]:
+    """The panel for the gap, and then the one for vehicles if they count. Then they are drawn first."""
+    if all(row["extra_vehicles"] is None for row in rows):
+        return _frame(title, across, [GAP])
+    figure, panels = _frame(
+        f"{title}\nVehicles come first: a lower cost with more of them is no gain.", across, [FLEET, GAP]
+    )
+    return figure, panels[::-1]
 
 
 def _standing(row: Row, cost: Any, vehicles: Any) -> tuple[Any, Any]:
-    """A value for each of MEASURES."""
+    """The gap, and the vehicles above the reference."""
     reference = row["_reference"]
     return gap(cost, reference), 0 * vehicles if row["extra_vehicles"] is None else vehicles - reference["vehicles"]
 
@@ -121,16 +136,13 @@ def _spread(rows: list[Row]) -> np.ndarray:
 
 def _quality(rows: list[Row]) -> bytes:
     title = "Plans on an equal budget: the mean over instances and seeds. A band spans the seeds."
-    figure, panels = _frame(title, AXES["population"], _measures(rows))
+    figure, panels = _quality_frame(title, AXES["population"], rows)
     sizes = {row["population"] for row in rows} - {None}
-    for members, looks in _series(rows, SETUP):
+    for members, looks in _series(figure, rows, SETUP):
         by_size = grouped(members, lambda row: row["population"])
         if unsized := by_size.pop(None, None):  # It has no population, or chose its own: a level line.
-            level = (
-                looks | {"marker": "", "linestyle": ":"} | ({"label": f"{looks['label']}, default"} if by_size else {})
-            )
             for panel, triple in zip(panels, _spread(unsized), strict=False):
-                _line(panel, [min(sizes), max(sizes)], [triple] * 2, level)
+                _line(panel, [min(sizes), max(sizes)], [triple] * 2, looks | {"marker": ""})
         spreads = np.array([_spread(by_size[size]) for size in sorted(by_size)])
         for measure, panel in enumerate(panels if by_size else ()):
             _line(panel, sorted(by_size), spreads[:, measure], looks)
@@ -139,8 +151,8 @@ def _quality(rows: list[Row]) -> bytes:
 
 def _convergence(rows: list[Row]) -> bytes:
     title = "The best plan so far: the mean over instances and seeds, from when each has a plan."
-    figure, panels = _frame(title, "Seconds", _measures(rows))
-    for members, looks in _series(rows, (*SETUP, "population")):
+    figure, panels = _quality_frame(title, "Seconds", rows)
+    for members, looks in _series(figure, rows, (*SETUP, "population")):
         runs = [
             (row, np.array(plan["history"] or [(plan["seconds"], plan["cost"], plan["vehicles"])]))
             for row in members

@@ -36,7 +36,10 @@ def as_markdown(rows: list[Row]) -> str:
     columns = []
     for name in _columns(rows):
         if values := [row[name] for row in rows if row.get(name) is not None]:
-            cells = [name.replace("_percent", " %").replace("_", " "), *(_cell(row.get(name)) for row in rows)]
+            cells = [
+                name.replace("_percent", " %").replace("_mib", " MiB").replace("_", " "),
+                *(_cell(row.get(name)) for row in rows),
+            ]
             width, is_text = max(map(len, cells)), isinstance(values[0], str)
             cells.insert(1, "-" * width if is_text else "-" * (width - 1) + ":")
             columns.append([cell.ljust(width) if is_text else cell.rjust(width) for cell in cells])

@@ -13,6 +13,7 @@ from routewarp.bench.counting import moves_of
 from routewarp.bench.samples import offspring, parents
 from routewarp.core.backend import Backend, Buffer, Shape, padded
 from routewarp.core.limits import NO_MOVE
+from routewarp.cpu_fallback.backend import CpuBackend
 from routewarp.evaluator.engine import Engine
 from routewarp.evaluator.kinds import kind_bits
 from routewarp.evaluator.workspace import Workspace
@@ -49,7 +50,8 @@ class Throughput:
         self._meter, self._seed = _Metered(backend), seed
         self._engine = engine = Engine(problem, cast(Backend, self._meter), memory_limit)
         self._instance_bytes = self._meter.bytes
-        self._parents, arc = parents(engine, seed)
+        # Any device would find the same ones, and the CPU is never slow at so few.
+        self._parents, arc = parents(engine if backend.name == "cpu" else Engine(problem, CpuBackend()), seed)
         weights = typical_weights(engine, arc)
         self._prices = engine.price_row(weights[0], weights[1:])
 
