@@ -121,6 +121,10 @@ class Annealer:
                 return
             self._engine.launch(anneal, job, range(first, min(first + at_once, self.size)), work, self._teams)
 
+    def forget_best(self) -> None:
+        """The next feasible state replaces the best one, whatever it costs."""
+        self._controls.write((0, slice(None), annealing.BEST_ABSENT), NO_MOVE)
+
     def fewest_absent(self) -> np.ndarray:
         """In each member's best feasible state; a huge number where it has had none."""
         return self._controls.read((0, slice(None), annealing.BEST_ABSENT))

@@ -1,0 +1,58 @@
+"""Shares out a run's budget among its phases, by the clock or by counting steps of ruin-and-recreate."""
+
+import math
+
+from routewarp.search.run import Run
+
+FEWEST_LEGS = 12  # In a stint, so that its temperature falls in small stages.
+
+
+class Effort:
+    """With no time limit nothing here reads the clock, so a seed gives one result on every device."""
+
+    def __init__(self, run: Run, iteration_steps: int) -> None:
+        self.run, self._iteration_steps, self.steps = run, iteration_steps, 0
+
+    def spend(self, steps: int) -> None:
+        self.steps += steps
+        self.run.iteration = self.steps // self._iteration_steps
+
+    def _step_budget(self) -> float:
+        iterations = self.run.budget.iterations
+        return math.inf if iterations is None else max(iterations * self._iteration_steps, 1)
+
+    def share(self) -> float:
+        return 1.0 if self.run.spent() else max(self.run.share(), self.steps / self._step_budget())
+
+    def steps_left(self) -> float:
+        """An estimate, where there is a time limit."""
+        left, limit = self._step_budget() - self.steps, self.run.budget.seconds
+        if limit is not None and self.steps:
+            left = min(left, self.steps / self.run.seconds() * (limit - self.run.seconds()))
+        return max(left, 0)
+
+    def stint(self, until: float = 1.0, steps: float = math.inf) -> "Stint":
+        return Stint(self, until, min(steps, until * self._step_budget() - self.steps))
+
+
+class Stint:
+    """A stretch of work that ends at a share of the budget, or after a number of steps."""
+
+    def __init__(self, effort: Effort, until: float, steps: float) -> None:
+        self._effort, self._until, self._steps = effort, until, steps
+        self._began, self._first_step = effort.share(), effort.steps
+
+    def done(self) -> float:
+        """From 0 to 1."""
+        effort, share = self._effort, self._effort.share()
+        if self._steps < 1 or share >= self._until:
+            return 1.0
+        return min(max((share - self._began) / (self._until - self._began), (effort.steps - self._first_step) / self._steps), 1.0)
+
+    def next_steps(self, most: int, members: int) -> int:
+        """Spend a leg's steps for each of that many members, and return their number: 0 once the stint is over."""
+        if self.done() >= 1:
+            return 0
+        steps = math.ceil(min(most, self._steps / members / FEWEST_LEGS))
+        self._effort.spend(steps * members)
+        return steps
