@@ -26,12 +26,12 @@ from routewarp.core.limits import MOST_PENALTY
 from routewarp.core.prices import DOUBLING, HARD, LOAD_WEIGHT, UNIT_WEIGHT, WARP_WEIGHT, load_prices
 from routewarp.core.random_numbers import draw, exponential
 from routewarp.core.recreate import Terms, prize_of, recreate
-from routewarp.core.ruin import ruin
+from routewarp.core.ruin import Ruining, ruin
 from routewarp.core.summaries import load_wide, store_wide
 
 # Columns of `controls`, which has a row for each member. The kernel writes those from BEST_ABSENT on.
-SEED, STEPS, HEAT, STRINGS, LONGEST, PRIZE, PATIENCE, RAISE, LOWER, BEST_ABSENT, BEST_VALUE = range(11)
-CONTROL_COLUMNS = 12
+SEED, STEPS, HEAT, STRINGS, LONGEST, CROSSING, PRIZE, PATIENCE, RAISE, LOWER, BEST_ABSENT, BEST_VALUE = range(12)
+CONTROL_COLUMNS = 13
 
 REWEIGH_EVERY = 16
 LIGHTEST, HEAVIEST = UNIT_WEIGHT - 24 * DOUBLING, HARD - DOUBLING
@@ -109,7 +109,8 @@ def _step(team: Team, instance: Instance, job: Annealing, chain: Chain, member: 
     for index in range(terms.absent):
         threshold += prize_of(chain, terms, live[POOL, index])
     terms = Terms(threshold + 1, terms.absent, terms.prize, terms.patience)
-    ruin(team, instance, chain, prices, controls[member, STRINGS], controls[member, LONGEST], draw(key, 1), step)
+    how = Ruining(controls[member, STRINGS], controls[member, LONGEST], controls[member, CROSSING])
+    ruin(team, instance, chain, prices, how, draw(key, 1), step)
     accepted = recreate(team, instance, chain, prices, terms, draw(key, 2))
     # Where a detour is quicker, taking a node out can make a route late.
     return accepted and (prices.loads[0] < HARD or live[TALLY, FAULTS] == 0)

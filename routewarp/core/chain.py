@@ -14,8 +14,8 @@ from routewarp.core.staging import stage
 from routewarp.core.summaries import end_rows, load_prefix, load_suffix, load_wide, store_end, store_wide
 
 # Rows of `notes`, which a rejected step does not undo.
-NODE, KEY, RUINED, ABSENCES, STOPS, STAGED = range(6)
-NOTE_ROWS = 6
+NODE, KEY, RUINED, ABSENCES, STOPS, GAPS, STAGED = range(7)
+NOTE_ROWS = 7
 
 # Rows of `live` and `saved`. A route is a ring through its depot. POOL lists the slots that are not routed.
 NEXT, PREVIOUS, ROUTE, ARC_COST, ARC_TIME, STANDING, POOL, TALLY, PREFIX = range(9)
@@ -87,12 +87,12 @@ def copy_state(team: Team, instance: Instance, chain: Chain, source: Table, targ
 
 @formula
 def staged_slot(team: Team, instance: Instance, chain: Chain, slot: int) -> int:
-    """Where a slot's arcs are staged. They are gathered on first use; slot 0, a depot, is never evicted."""
-    number = 1 + (slot & (chain.cached - 1)) if slot > 0 else 0
-    if chain.notes[STAGED, number] != slot:
+    """Where a slot's arcs are staged. They are gathered on first use; the depot's are never evicted."""
+    number = 1 + (slot & (chain.cached - 1)) if slot >= chain.routes else 0
+    if chain.notes[STAGED, number] != chain.notes[NODE, slot]:
         sync(team)
         stage(team, instance, chain.arcs, number, chain.notes[NODE, slot], chain.notes, 0, chain.size)
-        chain.notes[STAGED, number] = slot
+        chain.notes[STAGED, number] = chain.notes[NODE, slot]
         sync(team)
     return number
 

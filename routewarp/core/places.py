@@ -25,7 +25,9 @@ from routewarp.core.prices import Prices, penalty
 from routewarp.core.segments import Segment
 from routewarp.core.staging import ENTERING, LEAVING, staged, staged_time
 
-BLINK = 127  # One place in 128 is overlooked, so that the same pool is not always put back the same way.
+# One scan in 32 overlooks a place in 4, so that the same pool is not always put back the same way.
+BLINK = 4
+SALTS = 32 * BLINK
 
 
 class Offer(NamedTuple):
@@ -54,18 +56,19 @@ def _splitting(instance: Instance, offer: Offer, part: Segment, whole: Segment) 
 
 @formula
 def cheapest_place(
-    team: Team, instance: Instance, chain: Chain, prices: Prices, offer: Offer, bound: int, salt: int
+    team: Team, instance: Instance, chain: Chain, prices: Prices, offer: Offer, bound: int, key: int
 ) -> tuple[int, int]:
     """The least change of value, and its place. A result of `bound` or more means that there is none below it."""
-    live, piece = chain.live, spread(team, offer.piece)
-    values, places, best = spread(team, bound), spread(team, 0), bound
+    live, piece, salt = chain.live, spread(team, offer.piece), key & (SALTS - 1)
+    values, places = spread(team, bound), spread(team, 0)
     for first in range(0, live[TALLY, TOP], team.width):
         place = lanes(team, first)
         follower = live[NEXT, place]
         entering = staged(instance, chain.arcs, offer.entering, ENTERING, place)
         onward = staged(instance, chain.arcs, offer.leaving, LEAVING, follower).cost
         value = entering.cost + onward + offer.cost - live[ARC_COST, place] - live[STANDING, place]
-        if not any_lane(value < best):  # Penalties can only add to it.
+        # Penalties can only add to it. For a plain instance they take less time than a mispredicted branch.
+        if len(instance.rich) and not any_lane(value < least_lane(values)):
             continue
         leaving = Arc(onward, staged_time(instance, chain.arcs, offer.leaving, LEAVING, follower, onward))
         prefix, suffix = prefix_of(instance, live, place), suffix_of(instance, live, place)
@@ -74,8 +77,9 @@ def cheapest_place(
         if len(instance.rich) and offer.split_fee > 0:
             whole = spliced(instance, prefix, entering, spread(team, offer.whole), leaving, suffix)
             value = value + _splitting(instance, offer, route, whole)
-        value = where(((place + salt) & BLINK) == 0, NO_MOVE, value)
+        if salt < BLINK:
+            value = where((place & (BLINK - 1)) == salt, NO_MOVE, value)
         values, places = smaller(value, values), where(value < values, place, places)
-        best = least_lane(values)
-    key = team_least(team, (best << 32) + least_lane(where(values == best, places, NO_MOVE)))
-    return key >> 32, key & 0xFFFFFFFF
+    best = least_lane(values)
+    least = team_least(team, (best << 32) + least_lane(where(values == best, places, NO_MOVE)))
+    return least >> 32, least & 0xFFFFFFFF

@@ -80,7 +80,7 @@ def _insert_node(
     live, index = chain.live, pending[1]
     slot = live[POOL, index]
     arcs, piece = staged_slot(team, instance, chain, slot), visit(instance, chain.notes[NODE, slot])
-    value, place = cheapest_place(team, instance, chain, prices, Offer(piece, piece, arcs, arcs, 0, 0), bound, key >> 8)
+    value, place = cheapest_place(team, instance, chain, prices, Offer(piece, piece, arcs, arcs, 0, 0), bound, key)
     if value < bound and team.thread == 0:
         live[TALLY, ABSENT] -= 1
         live[POOL, index] = live[POOL, live[TALLY, ABSENT]]

@@ -1,8 +1,11 @@
 """Removes strings of stops from routes that pass near one another (Christiaens and Vanden Berghe 2020)."""
 
+from typing import NamedTuple
+
 from routewarp.core.chain import (
     ABSENT,
     ARC_TIME,
+    GAPS,
     NEXT,
     NODE,
     POOL,
@@ -28,8 +31,9 @@ from routewarp.core.prices import Prices
 from routewarp.core.random_numbers import below, draw
 from routewarp.core.segments import join
 from routewarp.core.staging import LEAVING, staged
+from routewarp.core.tails import cross_tails
 
-STRING_STEPS = 16  # The most strings is given in sixteenths.
+STRING_STEPS = 16
 
 
 @formula
@@ -112,8 +116,8 @@ _drop_reloads = by_features(plain=_keep_route, rich=_drop_needless_reloads)
 @formula
 def _cut_string(
     instance: Instance, chain: Chain, prices: Prices, centre: int, longest: int, key: int, step: int
-) -> None:
-    """Remove a string through `centre`. Half of the time a stretch in its middle stays."""
+) -> int:
+    """Remove a string through `centre`. Half of the time a stretch in its middle stays. Returns the gap."""
     live, route = chain.live, chain.live[ROUTE, centre]
     count, index = _list_stops(instance, chain, centre, step)
     size, kept = 1 + below(key, 0, min(count, longest)), 0
@@ -131,25 +135,33 @@ def _cut_string(
     refresh(instance, chain, before, _remove_stops(instance, chain, first, stop), suffix)
     _drop_reloads(instance, chain, route, draw(key, 6))
     reprice(instance, chain, prices, route, False)
+    return before
+
+
+class Ruining(NamedTuple):
+    strings: int  # The most, in sixteenths.
+    longest: int  # Stops in a string.
+    crossing: int  # In how many of 256 steps the first ruined route also exchanges its tail.
 
 
 @formula
-def ruin(
-    team: Team, instance: Instance, chain: Chain, prices: Prices, strings: int, longest: int, key: int, step: int
-) -> None:
+def ruin(team: Team, instance: Instance, chain: Chain, prices: Prices, how: Ruining, key: int, step: int) -> None:
     absent = chain.live[TALLY, ABSENT]
     seed = chain.routes + below(key, 0, chain.reloads - chain.routes)
     if absent > 0 and draw(key, 1) & 1:  # Room is most use near those who wait for it.
         seed = chain.live[POOL, below(key, 2, absent)]
     centre = seed if chain.live[ROUTE, seed] >= 0 else 0
-    staged_seed = staged_slot(team, instance, chain, seed)
-    for string in range(min(strings, 1) + below(key, 3, strings) // STRING_STEPS):
+    staged_seed, strings = staged_slot(team, instance, chain, seed), 0
+    while strings < min(how.strings, 1) + below(key, 3, how.strings) // STRING_STEPS:
         if centre == 0:
             centre = _nearest(team, instance, chain, staged_seed, step)
         if centre == 0:
             break
         sync(team)
         if team.thread == 0:
-            _cut_string(instance, chain, prices, centre, longest, draw(key, 4 + string), step)
+            gap = _cut_string(instance, chain, prices, centre, how.longest, draw(key, 5 + strings), step)
+            chain.notes[GAPS, strings] = gap
         sync(team)
-        centre = 0
+        centre, strings = 0, strings + 1
+    if strings > 0 and below(key, 4, 256) < how.crossing and chain.live[ROUTE, chain.notes[GAPS, 0]] >= 0:
+        cross_tails(team, instance, chain, prices, chain.notes[GAPS, 0])

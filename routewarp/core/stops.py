@@ -128,7 +128,7 @@ def insert_stop(
     best, best_place, best_reloads = bound + split_fee + (split_fee >> 1), -1, 0
     for reloads in range(4 if instance.reloads and _reloads_to_spare(chain) >= 2 else 1):
         offer = _with_reloads(instance, plain, smallest, reloads)
-        value, place = cheapest_place(team, instance, chain, prices, offer, best, key >> 8)
+        value, place = cheapest_place(team, instance, chain, prices, offer, best, key)
         if value < best:
             best, best_place, best_reloads = value, place, reloads
     sync(team)

@@ -10,7 +10,7 @@ from routewarp.core import annealing, chain
 from routewarp.core.annealing import Annealing, anneal
 from routewarp.core.limits import NO_MOVE
 from routewarp.core.packed import PADDING
-from routewarp.core.prices import DOUBLING
+from routewarp.core.prices import DOUBLING, WARP_WEIGHT
 from routewarp.core.random_numbers import FRACTION_BITS
 from routewarp.core.ruin import STRING_STEPS
 from routewarp.core.staging import staged_rows
@@ -28,8 +28,9 @@ STAGED_BYTES = 1 << 24  # For a team's staged arcs. Larger members gather theirs
 class Ruin:
     removed: float = 10  # Stops in a step, on average.
     longest_string: int = 10
-    feasible_share: float = 0.3  # Of the time that each rule should hold, where its weight adapts.
-    adaptation: float = 0.05  # Doublings of a weight in one adjustment.
+    crossing: float = 0.1  # The share of steps that also exchange two tails.
+    feasible_share: float = 0.5  # Of the time that each rule should hold, where its weight adapts.
+    adaptation: float = 0.003  # Doublings in one adjustment. Quick weights swing, and cost up to 2% of quality.
 
 
 @dataclass
@@ -49,21 +50,25 @@ def leg_steps(nodes: int) -> int:
 
 class Annealer:
     def __init__(self, engine: Engine, members: Sequence[Member], ruin: Ruin) -> None:
-        self._engine, self.size = engine, len(members)
-        rows = [row_of(member.routes, member.slots) + member.absent for member in members]
-        self._nodes = max(map(len, rows))
+        self._engine, self._ruin, self.size = engine, ruin, len(members)
+        self._nodes = max(sum(map(len, member.routes)) + len(member.absent) + member.slots + 1 for member in members)
         self._width = 2 * self._nodes + 2 if engine.problem.reloads else self._nodes
         self._allocate(len(members[0].prices))
-        packed = np.full((self.size, self._width), PADDING, np.int32)
-        for target, row in zip(packed, rows, strict=True):
+        self._has_work = np.zeros(self.size, bool)
+        self.replace(np.arange(self.size), members)
+
+    def replace(self, numbers: np.ndarray, members: Sequence[Member]) -> None:
+        """Start these members afresh. None may have more nodes and slots than the largest had at first."""
+        packed = np.full((len(members), self._width), PADDING, np.int32)
+        for target, member in zip(packed, members, strict=True):
+            row = row_of(member.routes, member.slots) + member.absent
             target[: len(row)] = row
-        self._rows.write(0, packed)
-        self._best.write((0, slice(None), slice(1, None)), PADDING)
-        self._prices.write(0, np.array([member.prices for member in members]))
-        self._controls.write(0, np.array([self._controls_of(member, ruin) for member in members]))
-        self._has_work = np.array(
-            [bool(member.absent or any(member.routes)) and member.slots > 0 for member in members]
-        )
+        self._rows.write((0, numbers), packed)
+        self._absences.write((0, numbers), 0)
+        self._best.write((0, numbers, slice(1, None)), PADDING)
+        self._prices.write((0, numbers), np.array([member.prices for member in members]))
+        self._controls.write((0, numbers), np.array([self._controls_of(member) for member in members]))
+        self._has_work[numbers] = [bool(member.absent or any(member.routes)) and member.slots > 0 for member in members]
 
     def _allocate(self, price_columns: int) -> None:
         engine, size, width = self._engine, self.size, self._width
@@ -82,13 +87,13 @@ class Annealer:
         self._rows, self._absences, self._best, self._controls, self._prices = map(engine.backend.allocate, lasting)
         self._scratch = [engine.backend.allocate((self._teams * sheets, rows, width)) for sheets, rows, _ in scratch]
 
-    def _controls_of(self, member: Member, ruin: Ruin) -> np.ndarray:
-        fixed = self._engine.fixed
+    def _controls_of(self, member: Member) -> np.ndarray:
+        fixed, ruin = self._engine.fixed, self._ruin
         nodes = [node for route in member.routes for node in route]
         stops = np.count_nonzero(np.diff(fixed.sites[[0, *nodes]]) * fixed.sites[nodes]) if fixed.rich else len(nodes)
         longest = max(min(ruin.longest_string, stops / max(sum(map(bool, member.routes)), 1)), 1)
         controls = np.zeros(annealing.CONTROL_COLUMNS, np.int32)
-        controls[annealing.LONGEST] = round(longest)
+        controls[annealing.LONGEST], controls[annealing.CROSSING] = round(longest), round(256 * ruin.crossing)
         controls[annealing.STRINGS] = STRING_STEPS * max(4 * ruin.removed / (1 + longest) - 1, 1) if ruin.removed else 0
         controls[annealing.PRIZE], controls[annealing.PATIENCE] = (
             fixed.price(member.prize),
@@ -124,6 +129,10 @@ class Annealer:
     def forget_best(self) -> None:
         """The next feasible state replaces the best one, whatever it costs."""
         self._controls.write((0, slice(None), annealing.BEST_ABSENT), NO_MOVE)
+
+    def multiply_weights(self, doublings: int) -> None:
+        weights = (0, slice(None), slice(WARP_WEIGHT, None))
+        self._prices.write(weights, np.minimum(self._prices.read(weights) + doublings * DOUBLING, annealing.HEAVIEST))
 
     def fewest_absent(self) -> np.ndarray:
         """In each member's best feasible state; a huge number where it has had none."""

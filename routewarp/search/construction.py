@@ -6,7 +6,7 @@ import numpy as np
 
 from routewarp.evaluator.annealer import Annealer, Member, Ruin
 from routewarp.evaluator.engine import Routes
-from routewarp.search.groups import route_groups
+from routewarp.search.groups import regions
 from routewarp.search.run import Run
 from routewarp.search.solution import Solution, solution_of
 
@@ -17,7 +17,7 @@ NO_RUIN = Ruin(removed=0)
 
 def _complete(run: Run, partial: list[tuple[Routes, list[int]]]) -> list[Solution]:
     engine, hard = run.engine, run.engine.price_row()
-    parts = [route_groups(engine, routes, absent, GROUP, run.rng) for routes, absent in partial]
+    parts = [regions(engine, routes, absent, GROUP, run.rng) for routes, absent in partial]
     members = [
         # Any node of an infeasible route may need a route of its own.
         Member(routes, len(absent) + sum(map(len, routes)) + 1, hard, absent)

@@ -12,6 +12,7 @@ class Effort:
 
     def __init__(self, run: Run, iteration_steps: int) -> None:
         self.run, self._iteration_steps, self.steps = run, iteration_steps, 0
+        self._began = run.seconds()
 
     def spend(self, steps: int) -> None:
         self.steps += steps
@@ -27,8 +28,9 @@ class Effort:
     def steps_left(self) -> float:
         """An estimate, where there is a time limit."""
         left, limit = self._step_budget() - self.steps, self.run.budget.seconds
-        if limit is not None and self.steps:
-            left = min(left, self.steps / self.run.seconds() * (limit - self.run.seconds()))
+        if limit is not None:
+            now = self.run.seconds()
+            left = min(left, self.steps / max(now - self._began, 1e-3) * (limit - now))
         return max(left, 0)
 
     def stint(self, until: float = 1.0, steps: float = math.inf) -> "Stint":
@@ -47,7 +49,15 @@ class Stint:
         effort, share = self._effort, self._effort.share()
         if self._steps < 1 or share >= self._until:
             return 1.0
-        return min(max((share - self._began) / (self._until - self._began), (effort.steps - self._first_step) / self._steps), 1.0)
+        return min(
+            max((share - self._began) / (self._until - self._began), (effort.steps - self._first_step) / self._steps),
+            1.0,
+        )
+
+    def expected_steps(self) -> float:
+        """In all, from its start."""
+        left = self._effort.steps_left() * (self._until - self._effort.share()) / max(1 - self._effort.share(), 1e-9)
+        return min(self._steps, self._effort.steps - self._first_step + left)
 
     def next_steps(self, most: int, members: int) -> int:
         """Spend a leg's steps for each of that many members, and return their number: 0 once the stint is over."""

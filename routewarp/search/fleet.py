@@ -4,12 +4,24 @@ Every rule is hard, so the price is on those left out, and it grows with each st
 counters are from Christiaens and Vanden Berghe (2020).
 """
 
+from collections.abc import Callable
+from itertools import chain
+
 import numpy as np
 
-from routewarp.evaluator.engine import Engine
+from routewarp.evaluator.annealer import Annealer, Member, Ruin
+from routewarp.evaluator.engine import Engine, Routes
 from routewarp.model.problem import Problem
+from routewarp.search.effort import Effort, Stint
+from routewarp.search.groups import regions
+from routewarp.search.solution import Solution, solution_of
 
 DEAR_VEHICLE = 3  # Arcs. A cheaper vehicle is dropped by the search's own steps.
+REGION = 1000  # Nodes. Room for an absent node may have to come from far off, so regions are as large as is quick.
+# In typical arcs: the temperature, the price of leaving a node out, and its growth in a step.
+HEAT, PRIZE, PATIENCE = 1.0, 2.0, 0.1
+KEPT_RUNGS = 3
+LONGEST_LEG = 300  # Steps. Most routes are emptied in far fewer, and what is left of the leg is then lost.
 
 
 def fewest_possible(engine: Engine) -> int:
@@ -26,3 +38,62 @@ def fleet_matters(problem: Problem, used: int, arc: float) -> bool:
     return (
         problem.objective == "vehicles" or problem.fleet_cost(used) - problem.fleet_cost(used - 1) > DEAR_VEHICLE * arc
     )
+
+
+def seeker(engine: Engine, routes: Routes, absent: list[int], fleet: int, arc: float) -> Member:
+    """A chain that looks for a place for every node with that many routes. It sheds nodes that break a rule."""
+    return Member(routes, fleet, engine.price_row(vehicle=0), absent, prize=PRIZE * arc, patience=PATIENCE * arc)
+
+
+class _Reduction:
+    """Each region of a solution has its chains. When one succeeds, all of that region's go on from there."""
+
+    def __init__(self, effort: Effort, solution: Solution, arc: float, chains: int) -> None:
+        self._engine, self._rng, self._arc = effort.run.engine, effort.run.rng, arc
+        self.parts = regions(self._engine, solution.routes, solution.absent, REGION, self._rng)
+        self.region_of = np.arange(max(chains, len(self.parts))) % len(self.parts)
+        self._spare = max(self._engine.fleet_limit - len(solution.routes), 0)
+
+    def attempt(self, region: int) -> Member:
+        """Place the region's absent nodes, or if it has none, empty one of its shortest routes."""
+        routes, absent = self.parts[region]
+        if absent:
+            return seeker(self._engine, routes, absent, len(routes) + min(self._spare, len(absent)), self._arc)
+        routes = sorted(routes, key=len)
+        emptied = routes.pop(self._rng.integers(min(len(routes), 3)))
+        absent = [node for node in emptied if node != self._engine.reload]
+        return seeker(self._engine, routes, absent, len(routes), self._arc)
+
+    def solution(self) -> Solution:
+        routes, absent = zip(*self.parts, strict=True)
+        return solution_of(self._engine, [*chain(*routes)], [*chain(*absent)])
+
+
+def reduce_fleet(
+    effort: Effort, solution: Solution, arc: float, chains: int, wanted: Callable[[int], bool], stint: Stint
+) -> list[Solution]:
+    """Serve every node, then drop routes while `wanted(routes)`. Returns the last few solutions on the way."""
+    run, ladder = effort.run, [solution]
+    if not solution.absent and not wanted(len(solution.routes)):
+        return ladder
+    reduction = _Reduction(effort, solution, arc, chains)
+    annealer = Annealer(run.engine, [reduction.attempt(region) for region in reduction.region_of], Ruin())
+    while ladder[-1].absent or wanted(len(ladder[-1].routes)):
+        steps = stint.next_steps(min(annealer.leg, LONGEST_LEG), annealer.size)
+        if not steps:
+            break
+        annealer.run_leg(steps, HEAT * arc, run.rng, run.spent)
+        left = annealer.fewest_absent()
+        better = np.flatnonzero(left < [max(len(reduction.parts[region][1]), 1) for region in reduction.region_of])
+        if not len(better):
+            continue
+        found = annealer.best()
+        for region in np.unique(reduction.region_of[better]).tolist():
+            members = np.flatnonzero(reduction.region_of == region)
+            winner = members[left[members].argmin()]
+            reduction.parts[region] = found[winner] or reduction.parts[region]
+            if left[winner] == 0:
+                annealer.replace(members, [reduction.attempt(region) for _ in members])
+        ladder = [*ladder[-KEPT_RUNGS:], reduction.solution()]
+        run.best.offer(ladder[-1])
+    return ladder

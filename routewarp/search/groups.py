@@ -1,10 +1,14 @@
 """Divides customers, or routes, into groups that lie near one another, in time that is nearly linear."""
 
+from itertools import chain
+
 import numpy as np
 
 from routewarp.evaluator.engine import Engine, Routes
 
 FAR = 1e18  # Stands in for a missing road.
+REGION = 12  # Groups. Gathering routes around a customer is quadratic within a region.
+LEFT_OUT = 0.3  # Of a region's nodes at most: the last routes to be taken lie scattered, and make a poor group.
 
 
 def bisect(
@@ -36,10 +40,10 @@ def bisect(
     return groups
 
 
-def route_groups(
+def regions(
     engine: Engine, routes: Routes, absent: list[int], target: float, rng: np.random.Generator
 ) -> list[tuple[Routes, list[int]]]:
-    """Each group's routes, and the absent nodes near them. A random customer of each route stands for it."""
+    """Each region's routes, and the absent nodes near them. A random customer of each route stands for it."""
     sizes = np.array([*map(len, routes), *[1] * len(absent)])
     if sizes.sum() < 1.5 * target:
         return [(routes, absent)]
@@ -49,3 +53,36 @@ def route_groups(
         ([routes[k] for k in group if k < len(routes)], [absent[k - len(routes)] for k in group if k >= len(routes)])
         for group in map(np.ndarray.tolist, bisect(engine, np.array(anchors + absent), sizes, target, rng))
     ]
+
+
+class Surroundings:
+    """Finds the routes that pass nearest to a node."""
+
+    def __init__(self, engine: Engine, routes: Routes) -> None:
+        self._engine, self.sizes = engine, np.array([*map(len, routes)])
+        self.nodes = np.fromiter(chain(*routes), int)
+        self._sites = engine.fixed.sites[self.nodes]
+
+    def nearest_first(self, node: int) -> np.ndarray:
+        away = np.minimum(self._engine.problem.distance(self._engine.fixed.sites[node], self._sites), FAR)
+        nearest = np.minimum.reduceat(np.where(self._sites > 0, away, FAR), np.cumsum(self.sizes) - self.sizes)
+        return np.argsort(nearest, kind="stable")
+
+    def first(self, order: np.ndarray, target: float) -> np.ndarray:
+        """As many of those routes as make about `target` nodes."""
+        return order[: np.abs(np.cumsum(self.sizes[order]) - target).argmin() + 1]
+
+
+def clusters(engine: Engine, routes: Routes, target: float, rng: np.random.Generator) -> tuple[list[Routes], Routes]:
+    """Groups of the routes that pass nearest to a random customer, and the routes that are left over."""
+    groups, rest = [], []
+    for region, _ in regions(engine, routes, [], REGION * target, rng):
+        around, free = Surroundings(engine, region), np.ones(len(region), bool)
+        while around.sizes[free].sum() > LEFT_OUT * len(around.nodes):
+            seeds = around.nodes[np.repeat(free, around.sizes) & (around.nodes != engine.reload)]
+            order = around.nearest_first(seeds[rng.integers(len(seeds))])
+            taken = around.first(order[free[order]], target)
+            free[taken] = False
+            groups.append([region[k] for k in taken])
+        rest += [region[k] for k in np.flatnonzero(free)]
+    return groups, rest

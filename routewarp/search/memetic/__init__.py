@@ -1,0 +1,25 @@
+"""The default solver: fleet reduction, then a population that is educated by ruin-and-recreate and by descent."""
+
+import math
+
+from routewarp.search.construction import construct
+from routewarp.search.effort import Effort
+from routewarp.search.memetic.evolution import Evolution
+from routewarp.search.memetic.settings import Settings
+from routewarp.search.run import Budget, Run
+
+__all__ = ["Settings", "search"]
+
+ITERATION_STEPS = 20  # For each node and each member of the population, which counts as 8 if none is given.
+OWN_ITERATIONS, OWN_STEPS = 100, 25_000_000
+
+
+def search(run: Run, settings: Settings) -> None:
+    iteration_steps = ITERATION_STEPS * (run.population or 8) * len(run.nodes)
+    if not run.limited:
+        iterations = max(min(OWN_ITERATIONS, math.ceil(OWN_STEPS / iteration_steps)), 1)
+        run.budget = Budget(iterations=iterations)
+        run.log(f"No limit was given: stopping after {iterations} iterations of {iteration_steps:,} steps.")
+    run.phase = "construction"
+    first = construct(run, 1)[0]
+    Evolution(Effort(run, iteration_steps), settings, first).evolve()

@@ -1,0 +1,35 @@
+"""Route-based crossover: a child takes a few neighbouring routes from one parent, and the rest from the other.
+
+It follows the selective route exchange of Nagata and Kobayashi (2010).
+"""
+
+from itertools import chain
+
+import numpy as np
+
+from routewarp.evaluator.engine import Engine, Routes
+from routewarp.search.groups import Surroundings
+from routewarp.search.memetic.education import Pupil
+from routewarp.search.memetic.survival import successors
+
+MOST_ROUTES = 12
+
+
+def cross(engine: Engine, host: Routes, donor: Routes, fleet: int, focus: float, rng: np.random.Generator) -> Pupil:
+    """Only about `focus` nodes around the seam are to be educated."""
+    differing = np.flatnonzero(successors(engine, host) != successors(engine, donor)) + 1
+    seed = int(rng.choice(differing)) if len(differing) else int(rng.choice([route[0] for route in host]))
+    count = rng.integers(1, max(min(min(len(host), len(donor)) // 2, MOST_ROUTES), 1), endpoint=True)
+    given = [donor[k] for k in Surroundings(engine, donor).nearest_first(seed)[:count]]
+    taken = set(chain(*given)) - {engine.reload}
+
+    kept = [[node for node in route if node not in taken] for route in host]
+    lost = np.array([1 - len(after) / len(before) for before, after in zip(host, kept, strict=True)])
+    replaced = np.argsort(-lost, kind="stable")[:count].tolist()
+    absent = [node for k in replaced for node in kept[k] if node != engine.reload]
+
+    around = Surroundings(engine, host)
+    near = set(around.first(around.nearest_first(seed), focus).tolist())
+    others = [k for k in range(len(host)) if k not in replaced]
+    touched = [route for k in others if (lost[k] or k in near) and (route := engine.tidy(kept[k]))]
+    return Pupil(given + touched, absent, [host[k] for k in others if not (lost[k] or k in near)], fleet)

@@ -1,0 +1,168 @@
+"""The phases of the default solver, and how it shares the budget among them."""
+
+import math
+from itertools import chain
+
+from routewarp.evaluator.annealer import Annealer, Member, Ruin
+from routewarp.evaluator.kinds import WIDE, kind_bits
+from routewarp.evaluator.workspace import Workspace
+from routewarp.search.effort import Effort
+from routewarp.search.fleet import fewest_possible, fleet_matters, reduce_fleet
+from routewarp.search.groups import regions
+from routewarp.search.memetic.crossover import cross
+from routewarp.search.memetic.education import SETTLED, Educator
+from routewarp.search.memetic.settings import Settings
+from routewarp.search.memetic.survival import survivors
+from routewarp.search.scales import typical_arc
+from routewarp.search.solution import Solution, solution_of, without_routes
+
+WARM_UP_STEPS, WARM_UP_SHARE, WARM_UP_HEAT = 40, 0.03, 0.05  # Steps for each node. It shows how long an arc is.
+FLEET_STEPS = 10_000  # For each node, at most.
+PRICED_FLEET_SHARE = 0.3  # Of `fleet_share`, where a vehicle has a price, since the annealing drops routes too.
+PAIR_STEPS = 15  # A member of the population is worth its share of the budget from this many steps a pair of nodes.
+WARM_START_HEAT = 0.25  # Of the founding heat: more would melt the user's plan.
+LAST_RESTART = 0.7
+LARGEST_DESCENT = 1500  # Nodes. A sweep is quadratic.
+WIDEST = 256  # Solutions, since survival on the host is quadratic in them.
+
+
+class Evolution:
+    def __init__(self, effort: Effort, settings: Settings, first: Solution) -> None:
+        self.effort, self.run, self.engine, self.settings = effort, effort.run, effort.run.engine, settings
+        self.first, self.nodes = first, len(effort.run.nodes)
+        self.by_fleet = self.run.problem.objective == "vehicles"
+        self.educator = Educator(effort, settings, typical_arc(self.engine, first))
+        # Only a run against the clock may suit itself to the device.
+        self.teams = 1 if self.run.budget.seconds is None else min(self.engine.backend.teams, WIDEST)
+
+    def evolve(self) -> None:
+        ladder = self._reduce_fleet(self._warm_up(self.first))
+        if ladder[-1].absent or len(ladder[-1].routes) > self.engine.fleet_limit:
+            return self._serve_most()
+        ladder = [each for each in ladder if not each.absent and len(each.routes) <= self.engine.fleet_limit]
+        while not self.run.spent():
+            size = self._population_size(ladder[-1])
+            population = self._found(ladder[-1:] if self.by_fleet else ladder, size)
+            self._breed(population, size)
+            if self.by_fleet:
+                ladder = [min(ladder[-1], self.run.best.solution or ladder[-1], key=lambda each: len(each.routes))]
+
+    def _fleet(self, solution: Solution, more: int) -> int:
+        return len(solution.routes) if self.by_fleet else min(len(solution.routes) + more, self.engine.fleet_limit)
+
+    def _warm_up(self, solution: Solution) -> Solution:
+        if not solution.absent:
+            stint = self.effort.stint(WARM_UP_SHARE, WARM_UP_STEPS * self.nodes)
+            solution = min([solution, *self.educator.improve([solution], [len(solution.routes)], WARM_UP_HEAT, stint)])
+            self.run.best.offer(solution)
+            self.educator.arc, self.educator.quickest = typical_arc(self.engine, solution), SETTLED
+        return solution
+
+    def _reduce_fleet(self, solution: Solution) -> list[Solution]:
+        run, effort, arc, limit = self.run, self.effort, self.educator.arc, self.engine.fleet_limit
+        run.phase, fewest, chains = "fleet reduction", fewest_possible(self.engine), run.population or self.teams
+        if solution.absent or len(solution.routes) > limit:
+            stint = effort.stint(0.3 if run.allow_unserved else 0.7)
+            solution = reduce_fleet(effort, solution, arc, chains, lambda used: used > limit >= fewest, stint)[-1]
+        if solution.absent or len(solution.routes) > limit:
+            solution = without_routes(self.engine, solution, limit)
+            stint = effort.stint(0.6 if run.allow_unserved else 1)
+            solution = reduce_fleet(effort, solution, arc, chains, lambda _: False, stint)[-1]
+        if solution.absent:
+            return [solution]
+        share = self.settings.fleet_share * (
+            1 if self.by_fleet or run.problem.extra_vehicle_cost else PRICED_FLEET_SHARE
+        )
+        stint = effort.stint(effort.share() + share * (1 - effort.share()), FLEET_STEPS * self.nodes * chains)
+        return reduce_fleet(
+            effort, solution, arc, chains, lambda used: used > fewest and fleet_matters(run.problem, used, arc), stint
+        )
+
+    def _serve_most(self) -> None:
+        """Not everyone fits: shorten the routes, and leave out no more than now."""
+        run, engine, stint = self.run, self.engine, self.effort.stint()
+        run.phase = "serving as many as fit"
+        while stint.done() < 1 and run.best.solution:
+            parts = regions(engine, run.best.solution.routes, run.best.solution.absent, LARGEST_DESCENT, run.rng)
+            members = [
+                Member(routes, len(routes), engine.price_row(), absent, prize=math.inf) for routes, absent in parts
+            ]
+            annealer = Annealer(engine, members, Ruin())
+            while steps := stint.next_steps(annealer.leg, annealer.size):
+                annealer.run_leg(steps, self.educator.temperature(self.settings.child_heat, stint), run.rng, run.spent)
+                routes, absent = zip(
+                    *(best or part for best, part in zip(annealer.best(), parts, strict=True)), strict=True
+                )
+                run.best.offer(solution_of(engine, [*chain(*routes)], [*chain(*absent)]))
+
+    def _population_size(self, solution: Solution) -> int:
+        """As many as the budget can educate well, and enough to keep the device busy."""
+        if self.run.population:
+            return self.run.population
+        size = min(
+            self.effort.steps_left() / (PAIR_STEPS * self.run.problem.num_customers**2),
+            self.settings.largest_population,
+        )
+        routes = solution.routes
+        groups = (
+            0.75 * sum(map(len, routes)) / self.educator.group_size(routes) if self.educator.is_large(routes) else 1
+        )
+        at_once = math.ceil(self.teams / max(groups, 1))
+        return at_once * math.ceil((int(size) if size >= 3 else 1) / at_once)
+
+    def _found(self, ladder: list[Solution], size: int) -> list[Solution]:
+        """The first population. Where vehicles have a price, its members try the last few sizes of fleet."""
+        run, effort, settings = self.run, self.effort, self.settings
+        run.phase, warm = "annealing", run.start is not None
+        starts = [ladder[-1 - k % len(ladder)] for k in range(size)]
+        fleets = [self._fleet(start, 0 if len(ladder) > 1 and size > 1 else self.nodes) for start in starts]
+        thorough = (
+            effort.steps_left() * settings.founding_share
+            > size * self.run.problem.num_customers * settings.child_steps * 4
+        )
+        if size > 1 and thorough:
+            until = effort.share() + settings.founding_share * (1 - effort.share())
+            stint = effort.stint(until, size * settings.founding_steps * self.nodes)
+        else:
+            stint = effort.stint(0.99 if self.nodes <= LARGEST_DESCENT else 1)
+        heat = settings.founding_heat * (WARM_START_HEAT if warm and size == 1 else 1)
+        founders = self._descend(self.educator.improve(starts, fleets, heat, stint))
+        return survivors(self.engine, founders + (ladder if warm or len(founders) < 2 else []), size)
+
+    def _descend(self, solutions: list[Solution]) -> list[Solution]:
+        """Whole-neighbourhood descent, for the moves that ruin-and-recreate is slow to find, such as reversals."""
+        if solutions and self.nodes <= LARGEST_DESCENT and not self.run.spent():
+            members = [each.routes for each in solutions]
+            workspace = Workspace.of(self.engine, members, max(map(len, members)))
+            kinds, fleets = kind_bits(WIDE, self.run.problem.reloads), [*map(len, members)]
+            while not self.run.spent() and workspace.improve(kinds, fleets):
+                pass
+            ends = [solution_of(self.engine, workspace.routes(k)) for k in range(len(members))]
+            solutions = [
+                min(*pair) if ok else pair[0] for *pair, ok in zip(solutions, ends, workspace.feasible(), strict=True)
+            ]
+        for solution in solutions:
+            self.run.best.offer(solution)
+        return solutions
+
+    def _breed(self, population: list[Solution], size: int) -> None:
+        """Until the budget ends, or the population is stale and there is time for another."""
+        run, settings, stale = self.run, self.settings, 0
+        run.phase, brood = "breeding", self.teams * math.ceil(size / 4 / self.teams)
+        while not run.spent() and (stale < settings.stale_children or self.effort.share() > LAST_RESTART):
+            children = []
+            for _ in range(brood):
+                # Binary tournaments, as the population is in order of fitness.
+                first = min(run.rng.integers(len(population), size=2))
+                second = min(run.rng.integers(max(len(population) - 1, 1), size=2))
+                host, donor = population[first], population[(second + (second >= first)) % len(population)]
+                focus = self.educator.group_size(host.routes) if self.educator.is_large(host.routes) else math.inf
+                children.append(
+                    cross(self.engine, host.routes, donor.routes, self._fleet(host, 1), min(focus, 1e9), run.rng)
+                )
+            nodes = sum(sum(map(len, child.routes)) + len(child.absent) for child in children)
+            stops = nodes * run.problem.num_customers / self.engine.count
+            stint = self.effort.stint(steps=min(settings.child_steps * stops, max(self.effort.steps_left(), brood)))
+            educated = self._descend(self.educator.educate(children, settings.child_heat, stint))
+            stale = 0 if educated and min(educated) < min(population) else stale + brood
+            population = survivors(self.engine, population + educated, size)
