@@ -17,7 +17,7 @@ OPTION_VALUE, OPTION_CUT = range(2)
 OPTION_SHEETS = 2
 EVERY_ROUTE = -1
 REGRET_BITS = 44  # Holds the sum of 2**14 differences of values.
-NO_KEY = 1 << 62
+NO_KEY = NO_MOVE << 32
 
 
 class Regretting(NamedTuple):
@@ -33,7 +33,7 @@ class Regretting(NamedTuple):
 @formula
 def _cheapest(instance: Instance, state: Table, prices: Prices, node: int, start: int, end: int) -> int:
     """The value and cut of a node's best place in a route, as one key. A saturated penalty marks a hard rule."""
-    key, piece = NO_MOVE << 32, visit(instance, node)
+    key, piece = NO_KEY, visit(instance, node)
     for cut in range(start, end):
         entering, leaving = travel(instance, state[NODE, cut], node), travel(instance, node, state[NODE, cut + 1])
         move = insert(instance, state, cut, entering, piece, leaving)
@@ -64,7 +64,7 @@ def _price_routes(team: Team, instance: Instance, job: Regretting, solution: int
 @formula
 def _next_option(values: Table, candidate: int, slots: int, after: int) -> int:
     """The least key of value and route that is above `after`."""
-    least = NO_MOVE << 32
+    least = NO_KEY
     for route in range(slots):
         key = (values[candidate, route] << 32) + route
         least = min(least, key if key > after else NO_KEY)
@@ -82,7 +82,7 @@ def _choose(team: Team, job: Regretting, values: Table, solution: int) -> int:
         cheapest, options, regret = key >> 32, 0, 0
         while key >> 32 != NO_MOVE:
             options, regret = options + 1, regret + (key >> 32) - cheapest
-            key = _next_option(values, candidate, slots, key) if options < job.k else NO_MOVE << 32
+            key = _next_option(values, candidate, slots, key) if options < job.k else NO_KEY
         own_urgency, own_tie = (options << REGRET_BITS) - regret, (cheapest << 32) + candidate
         if options > 0 and (own_urgency < urgency or (own_urgency == urgency and own_tie < tie)):
             urgency, tie = own_urgency, own_tie
