@@ -30,8 +30,10 @@ from routewarp.core.ruin import Ruining, ruin
 from routewarp.core.summaries import load_wide, store_wide
 
 # Columns of `controls`, which has a row for each member. The kernel writes those from BEST_ABSENT on.
-SEED, STEPS, HEAT, STRINGS, LONGEST, CROSSING, PRIZE, PATIENCE, RAISE, LOWER, BEST_ABSENT, BEST_VALUE = range(12)
-CONTROL_COLUMNS = 13
+SEED, STEPS, HEAT, STRINGS, LONGEST, CROSSING, PRIZE, PATIENCE, ROAMING, RAISE, LOWER, BEST_ABSENT, BEST_VALUE = range(
+    13
+)
+CONTROL_COLUMNS = 14
 
 REWEIGH_EVERY = 16
 LIGHTEST, HEAVIEST = UNIT_WEIGHT - 24 * DOUBLING, HARD - DOUBLING
@@ -104,11 +106,13 @@ def _step(team: Team, instance: Instance, job: Annealing, chain: Chain, member: 
     """Ruin and recreate `live`, and say whether to keep the result."""
     controls, prices, live = job.controls, load_prices(instance, job.prices, member), chain.live
     key = draw(controls[member, SEED], step)
-    terms = Terms(0, live[TALLY, ABSENT], controls[member, PRIZE], controls[member, PATIENCE])
+    terms = Terms(
+        0, live[TALLY, ABSENT], controls[member, PRIZE], controls[member, PATIENCE], controls[member, ROAMING]
+    )
     threshold = value_of(live) + weigh(exponential(key, 0), controls[member, HEAT], MOST_PENALTY)
     for index in range(terms.absent):
         threshold += prize_of(chain, terms, live[POOL, index])
-    terms = Terms(threshold + 1, terms.absent, terms.prize, terms.patience)
+    terms = Terms(threshold + 1, 0 if terms.roaming else terms.absent, terms.prize, terms.patience, terms.roaming)
     how = Ruining(controls[member, STRINGS], controls[member, LONGEST], controls[member, CROSSING])
     ruin(team, instance, chain, prices, how, draw(key, 1), step)
     accepted = recreate(team, instance, chain, prices, terms, draw(key, 2))

@@ -37,6 +37,7 @@ class Terms(NamedTuple):
     absent: int  # unless it ends with fewer unrouted nodes than this.
     prize: int  # For leaving a node out,
     patience: int  # and more for each step that it has been out.
+    roaming: int  # 1 if a node stays out whenever its prize is cheaper than its best place.
 
 
 @formula
@@ -108,9 +109,12 @@ def recreate(team: Team, instance: Instance, chain: Chain, prices: Prices, terms
         slot = live[POOL, index]
         if left_out >= terms.absent:
             bound = max(min(bound, terms.threshold - prizes - value_of(live)), -dearest)
+        if terms.roaming:
+            bound = min(bound, prize_of(chain, terms, slot))
         if not _insert(instance, team, chain, prices, (left_out, index), bound, draw(key, turn)):
             prizes += prize_of(chain, terms, slot)
-            if left_out >= terms.absent and (terms.absent == 0 or value_of(live) + prizes >= terms.threshold):
+            complete = terms.absent == 0 and not terms.roaming
+            if left_out >= terms.absent and (complete or value_of(live) + prizes >= terms.threshold):
                 return False
             if team.thread == 0:
                 live[POOL, index], live[POOL, left_out] = live[POOL, left_out], slot

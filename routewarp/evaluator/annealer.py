@@ -21,6 +21,7 @@ from routewarp.evaluator.engine import Engine, Routes, bytes_of, row_of, split_r
 LEG_WORK = 300_000
 STEP_OVERHEAD = 100  # What a step costs besides its scans, in places.
 LEGS_A_TEAM = 8  # Between looks at the clock.
+ROUTES_RUINED = 1.3  # Where routes are short, a step removes no more than this many routes' worth of stops.
 STAGED_BYTES = 1 << 24  # For a team's staged arcs. Larger members gather theirs again as needed.
 
 
@@ -42,6 +43,7 @@ class Member:
     adaptive: bool = False  # Whether the weights follow the violations.
     prize: float = 0.0  # For leaving a node out, in units of cost,
     patience: float = 0.0  # and its growth in each step that the node stays out.
+    roaming: bool = False  # Whether a node may stay out because its place costs more than that.
 
 
 def leg_steps(nodes: int) -> int:
@@ -51,7 +53,9 @@ def leg_steps(nodes: int) -> int:
 class Annealer:
     def __init__(self, engine: Engine, members: Sequence[Member], ruin: Ruin) -> None:
         self._engine, self._ruin, self.size = engine, ruin, len(members)
-        self._nodes = max(sum(map(len, member.routes)) + len(member.absent) + member.slots + 1 for member in members)
+        self._nodes = max(
+            sum(map(len, member.routes)) + len(member.absent) + int(member.slots) + 1 for member in members
+        )
         self._width = 2 * self._nodes + 2 if engine.problem.reloads else self._nodes
         self._allocate(len(members[0].prices))
         self._has_work = np.zeros(self.size, bool)
@@ -92,13 +96,15 @@ class Annealer:
         nodes = [node for route in member.routes for node in route]
         stops = np.count_nonzero(np.diff(fixed.sites[[0, *nodes]]) * fixed.sites[nodes]) if fixed.rich else len(nodes)
         longest = max(min(ruin.longest_string, stops / max(sum(map(bool, member.routes)), 1)), 1)
+        removed = min(ruin.removed, ROUTES_RUINED * max(longest, 4))
         controls = np.zeros(annealing.CONTROL_COLUMNS, np.int32)
         controls[annealing.LONGEST], controls[annealing.CROSSING] = round(longest), round(256 * ruin.crossing)
-        controls[annealing.STRINGS] = STRING_STEPS * max(4 * ruin.removed / (1 + longest) - 1, 1) if ruin.removed else 0
+        controls[annealing.STRINGS] = STRING_STEPS * max(4 * removed / (1 + longest) - 1, 1) if ruin.removed else 0
         controls[annealing.PRIZE], controls[annealing.PATIENCE] = (
             fixed.price(member.prize),
             fixed.price(member.patience),
         )
+        controls[annealing.ROAMING] = member.roaming
         if member.adaptive:
             controls[annealing.RAISE] = DOUBLING * ruin.adaptation * ruin.feasible_share
             controls[annealing.LOWER] = DOUBLING * ruin.adaptation * (1 - ruin.feasible_share)
@@ -129,6 +135,9 @@ class Annealer:
     def forget_best(self) -> None:
         """The next feasible state replaces the best one, whatever it costs."""
         self._controls.write((0, slice(None), annealing.BEST_ABSENT), NO_MOVE)
+
+    def set_patience(self, patience: float) -> None:
+        self._controls.write((0, slice(None), annealing.PATIENCE), max(self._engine.fixed.price(patience), 1))
 
     def multiply_weights(self, doublings: int) -> None:
         weights = (0, slice(None), slice(WARP_WEIGHT, None))

@@ -12,7 +12,7 @@ from routewarp.model.errors import InputError
 
 BACKENDS = ("auto", "cpu", "gpu")
 Log = Callable[[str], None] | None
-REMEDY = 'It needs an NVIDIA driver and `pip install ".[cuda12]"` or ".[cuda13]"; `routewarp doctor` tests them.'
+REMEDY = 'It needs an NVIDIA driver and `pip install ".[cuda12]"` or `".[cuda13]"`.'
 
 _agreed = False
 

@@ -16,7 +16,7 @@ MOST_ROUTES = 12
 
 
 def cross(engine: Engine, host: Routes, donor: Routes, fleet: int, focus: float, rng: np.random.Generator) -> Pupil:
-    """Only about `focus` nodes around the seam are to be educated."""
+    """Only the routes at the seam, and about `focus` nodes around it, are to be educated."""
     differing = np.flatnonzero(successors(engine, host) != successors(engine, donor)) + 1
     seed = int(rng.choice(differing)) if len(differing) else int(rng.choice([route[0] for route in host]))
     count = rng.integers(1, max(min(min(len(host), len(donor)) // 2, MOST_ROUTES), 1), endpoint=True)

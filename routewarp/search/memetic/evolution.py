@@ -3,14 +3,17 @@
 import math
 from itertools import chain
 
+import numpy as np
+
 from routewarp.evaluator.annealer import Annealer, Member, Ruin
 from routewarp.evaluator.kinds import WIDE, kind_bits
 from routewarp.evaluator.workspace import Workspace
-from routewarp.search.effort import Effort
+from routewarp.search.effort import Effort, Stint
 from routewarp.search.fleet import fewest_possible, fleet_matters, reduce_fleet
 from routewarp.search.groups import regions
 from routewarp.search.memetic.crossover import cross
-from routewarp.search.memetic.education import SETTLED, Educator
+from routewarp.search.memetic.decomposition import Decomposition
+from routewarp.search.memetic.education import SETTLED, Educator, Pupil
 from routewarp.search.memetic.settings import Settings
 from routewarp.search.memetic.survival import survivors
 from routewarp.search.scales import typical_arc
@@ -19,7 +22,8 @@ from routewarp.search.solution import Solution, solution_of, without_routes
 WARM_UP_STEPS, WARM_UP_SHARE, WARM_UP_HEAT = 40, 0.03, 0.05  # Steps for each node. It shows how long an arc is.
 FLEET_STEPS = 10_000  # For each node, at most.
 PRICED_FLEET_SHARE = 0.3  # Of `fleet_share`, where a vehicle has a price, since the annealing drops routes too.
-PAIR_STEPS = 15  # A member of the population is worth its share of the budget from this many steps a pair of nodes.
+FEWEST = 4  # Solutions in a population that breeds.
+PAIR_STEPS = 12  # A member of the population is worth its share of the budget from this many steps a pair of nodes.
 WARM_START_HEAT = 0.25  # Of the founding heat: more would melt the user's plan.
 LAST_RESTART = 0.7
 LARGEST_DESCENT = 1500  # Nodes. A sweep is quadratic.
@@ -32,6 +36,9 @@ class Evolution:
         self.first, self.nodes = first, len(effort.run.nodes)
         self.by_fleet = self.run.problem.objective == "vehicles"
         self.educator = Educator(effort, settings, typical_arc(self.engine, first))
+        self.decomposition = Decomposition(self.educator)
+        # Of penalised and of roaming children. The next child's way is drawn from these, by Thompson sampling.
+        self.successes, self.failures = np.zeros((2, 2))
         # Only a run against the clock may suit itself to the device.
         self.teams = 1 if self.run.budget.seconds is None else min(self.engine.backend.teams, WIDEST)
 
@@ -53,7 +60,7 @@ class Evolution:
     def _warm_up(self, solution: Solution) -> Solution:
         if not solution.absent:
             stint = self.effort.stint(WARM_UP_SHARE, WARM_UP_STEPS * self.nodes)
-            solution = min([solution, *self.educator.improve([solution], [len(solution.routes)], WARM_UP_HEAT, stint)])
+            solution = min([solution, *self._anneal([solution], [len(solution.routes)], WARM_UP_HEAT, stint)])
             self.run.best.offer(solution)
             self.educator.arc, self.educator.quickest = typical_arc(self.engine, solution), SETTLED
         return solution
@@ -99,34 +106,39 @@ class Evolution:
         """As many as the budget can educate well, and enough to keep the device busy."""
         if self.run.population:
             return self.run.population
-        size = min(
-            self.effort.steps_left() / (PAIR_STEPS * self.run.problem.num_customers**2),
-            self.settings.largest_population,
+        affordable = self.effort.steps_left() / (PAIR_STEPS * self.run.problem.num_customers**2)
+        size = int(min(affordable, self.settings.largest_population))
+        groups = self.decomposition.groups_in(solution.routes)
+        size = (
+            max(size, min(FEWEST, self.settings.largest_population)) if groups == 1 else size if size >= FEWEST else 1
         )
-        routes = solution.routes
-        groups = (
-            0.75 * sum(map(len, routes)) / self.educator.group_size(routes) if self.educator.is_large(routes) else 1
-        )
-        at_once = math.ceil(self.teams / max(groups, 1))
-        return at_once * math.ceil((int(size) if size >= 3 else 1) / at_once)
+        at_once = math.ceil(self.teams / groups)
+        return at_once * math.ceil(size / at_once)
+
+    def _anneal(self, starts: list[Solution], fleets: list[int], heat: float, stint: Stint) -> list[Solution]:
+        if self.decomposition.groups_in(starts[0].routes) > 1:
+            return self.decomposition.educate(starts, fleets, heat, stint)
+        # Which way through infeasible ground is best differs by instance, so the members differ in it.
+        pupils = [
+            Pupil(start.routes, [], [], fleet, k % 2 == 1, self.settings.leniency * k / len(starts))
+            for k, (start, fleet) in enumerate(zip(starts, fleets, strict=True))
+        ]
+        return [*filter(None, self.educator.educate(pupils, heat, stint))]
 
     def _found(self, ladder: list[Solution], size: int) -> list[Solution]:
         """The first population. Where vehicles have a price, its members try the last few sizes of fleet."""
         run, effort, settings = self.run, self.effort, self.settings
         run.phase, warm = "annealing", run.start is not None
-        starts = [ladder[-1 - k % len(ladder)] for k in range(size)]
+        starts = [ladder[-1 - (k + k // len(ladder)) % len(ladder)] for k in range(size)]
         fleets = [self._fleet(start, 0 if len(ladder) > 1 and size > 1 else self.nodes) for start in starts]
-        thorough = (
-            effort.steps_left() * settings.founding_share
-            > size * self.run.problem.num_customers * settings.child_steps * 4
-        )
-        if size > 1 and thorough:
+        founding = effort.steps_left() * settings.founding_share / size
+        if size > 1 and founding > settings.child_steps * min(run.problem.num_customers, settings.group_stops):
             until = effort.share() + settings.founding_share * (1 - effort.share())
             stint = effort.stint(until, size * settings.founding_steps * self.nodes)
-        else:
+        else:  # Children would be worth less than their steps.
             stint = effort.stint(0.99 if self.nodes <= LARGEST_DESCENT else 1)
         heat = settings.founding_heat * (WARM_START_HEAT if warm and size == 1 else 1)
-        founders = self._descend(self.educator.improve(starts, fleets, heat, stint))
+        founders = self._descend(self._anneal(starts, fleets, heat, stint))
         return survivors(self.engine, founders + (ladder if warm or len(founders) < 2 else []), size)
 
     def _descend(self, solutions: list[Solution]) -> list[Solution]:
@@ -145,24 +157,36 @@ class Evolution:
             self.run.best.offer(solution)
         return solutions
 
+    def _child(self, population: list[Solution]) -> Pupil:
+        """Of two parents from binary tournaments; the population is in order of fitness."""
+        rng = self.run.rng
+        first, second = (min(rng.integers(max(len(population) - taken, 1), size=2)) for taken in (0, 1))
+        host, donor = population[first], population[(second + (second >= first)) % len(population)]
+        child = cross(
+            self.engine,
+            host.routes,
+            donor.routes,
+            self._fleet(host, 1),
+            self.decomposition.group_size(host.routes),
+            rng,
+        )
+        penalised, roaming = rng.beta(1 + self.successes, 1 + self.failures)
+        return child._replace(roaming=bool(roaming > penalised))
+
     def _breed(self, population: list[Solution], size: int) -> None:
         """Until the budget ends, or the population is stale and there is time for another."""
         run, settings, stale = self.run, self.settings, 0
         run.phase, brood = "breeding", self.teams * math.ceil(size / 4 / self.teams)
         while not run.spent() and (stale < settings.stale_children or self.effort.share() > LAST_RESTART):
-            children = []
-            for _ in range(brood):
-                # Binary tournaments, as the population is in order of fitness.
-                first = min(run.rng.integers(len(population), size=2))
-                second = min(run.rng.integers(max(len(population) - 1, 1), size=2))
-                host, donor = population[first], population[(second + (second >= first)) % len(population)]
-                focus = self.educator.group_size(host.routes) if self.educator.is_large(host.routes) else math.inf
-                children.append(
-                    cross(self.engine, host.routes, donor.routes, self._fleet(host, 1), min(focus, 1e9), run.rng)
-                )
+            children = [self._child(population) for _ in range(brood)]
             nodes = sum(sum(map(len, child.routes)) + len(child.absent) for child in children)
             stops = nodes * run.problem.num_customers / self.engine.count
             stint = self.effort.stint(steps=min(settings.child_steps * stops, max(self.effort.steps_left(), brood)))
-            educated = self._descend(self.educator.educate(children, settings.child_heat, stint))
-            stale = 0 if educated and min(educated) < min(population) else stale + brood
-            population = survivors(self.engine, population + educated, size)
+            educated = self.educator.educate(children, settings.child_heat, stint)
+            median, known = sorted(population)[len(population) // 2], {each.rank for each in population}
+            for child, result in zip(children, educated, strict=True):
+                good = result and result < median and result.rank not in known
+                (self.successes if good else self.failures)[int(child.roaming)] += 1
+            grown = self._descend([*filter(None, educated)])
+            stale = 0 if grown and min(grown) < min(population) else stale + brood
+            population = survivors(self.engine, population + grown, size)

@@ -10,10 +10,10 @@ class Settings:
     largest_population: int = 12
     founding_share: float = setting(0.4, most=1)
     founding_steps: int = 2000
-    founding_heat: float = 2.0
+    founding_heat: float = 1.5
     child_steps: int = 150
     child_heat: float = 0.3
-    final_heat: float = 0.03
+    final_heat: float = 0.04
     stale_children: int = 100
     fleet_share: float = setting(0.25, least=0, most=0.9)
     group_stops: int = 250
@@ -22,5 +22,6 @@ class Settings:
     longest_string: int = setting(10, most=100)
     crossing: float = setting(0.1, least=0, most=1)
     feasible_share: float = setting(0.5, most=0.99)
+    patience: float = 3.0
     drift: float = setting(10.0, least=0, most=100)
-    leniency: float = setting(4.0, least=0, most=10)
+    leniency: float = setting(3.0, least=0, most=10)
