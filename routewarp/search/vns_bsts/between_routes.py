@@ -1,0 +1,49 @@
+"""TS-I: tabu search whose list bars a customer from a route."""
+
+import numpy as np
+
+from routewarp.core import packed
+from routewarp.core.limits import MOST_PENALTY
+from routewarp.core.selection import KIND, NONE
+from routewarp.evaluator.engine import Routes, split_row
+from routewarp.evaluator.kinds import kind_bits
+from routewarp.evaluator.moves import Moves
+from routewarp.evaluator.population import Population
+from routewarp.evaluator.tabu_memory import TabuMemory
+from routewarp.evaluator.workspace import Workspace, wide
+from routewarp.search.run import Run
+from routewarp.search.vns_bsts.first_stage import FirstStage
+from routewarp.search.vns_bsts.settings import Settings
+
+# The 2-interchange, and the 2-opt moves of the first stage.
+MOVES = kind_bits(("relocate", "or-opt-2", "swap", "exchange", "2-opt*", "2-opt"), reloads=False)
+
+
+def search_between_routes(run: Run, settings: Settings, workspace: Workspace, stage: FirstStage) -> list[Routes]:
+    """Algorithm 2 on each solution of the workspace, in step. Returns the best that each reached."""
+    engine, population = run.engine, Population(workspace)
+    tenure = max(round(settings.tenure * engine.count), 1)
+    memory = TabuMemory(population, tenure, seed=int(run.rng.integers(1 << 31)))
+    by_fleet = run.problem.objective == "vehicles"
+    best, lowest, stale = workspace.rows.read(0), workspace.values(), np.zeros(workspace.size, int)
+    step = 0
+    while (going := stale < settings.tabu_patience).any() and not run.spent():
+        step, run.iteration = step + 1, run.iteration + 1
+        # Equation 11: for each earlier use, a move pays alpha * f / iterations.
+        cost = wide(workspace.read_totals(), packed.COST).mean()
+        memory._surcharge = settings.diversification * run.rng.random() * cost / step
+        fleet = population.vehicles if by_fleet else engine.fleet_limit
+        moves = workspace.choose(
+            MOVES, bias=memory._bias, aspiration=lowest, fleet_limit=fleet, ceiling=MOST_PENALTY // 2
+        )
+        moves[~going, KIND] = NONE
+        memory.forbid_return(Moves(workspace, moves))
+        workspace.apply(moves[:, None])
+        if step % settings.intensify_every == 0:
+            stage.empty_smallest(population.vehicles * going)
+        values = workspace.values()
+        better = (values < lowest) & ~workspace.read_totals()[:, packed.WARP :].any(axis=1)
+        stale = np.where(better, 0, stale + 1)
+        if better.any():
+            best[better], lowest = workspace.rows.read(0)[better], np.where(better, values, lowest)
+    return [split_row(row)[0] for row in best]
