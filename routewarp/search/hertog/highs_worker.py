@@ -17,7 +17,7 @@ def _end_with_parent() -> None:
 def _loaded(job: dict[str, Any]) -> Any:
     import highspy
 
-    highs = highspy.Highs()
+    highs: Any = highspy.Highs()
     for name, value in job["options"].items():
         if highs.setOptionValue(name, value) != highspy.HighsStatus.kOk:
             raise ValueError(f"HiGHS does not take {name} = {value!r}")

@@ -53,6 +53,7 @@ class _Prover:
         options = {
             "output_flag": False,
             "threads": self.settings.threads,
+            "presolve": "off",  # At 50 customers its probing put off the first bound from 0.3 s to 5 s.
             "mip_rel_gap": 0.0,  # Its default would call a plan optimal that is 0.01% off.
             "mip_max_nodes": math.ceil(min(portion * nodes_left, LARGEST_COUNT)),
             "random_seed": int(run.rng.integers(LARGEST_COUNT)),

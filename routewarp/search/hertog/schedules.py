@@ -59,7 +59,7 @@ class Schedules:
         return self.workspace.read_totals()[:, packed.USED]
 
     def broken(self) -> np.ndarray:
-        return self.workspace.read_totals()[:, packed.WARP :].any(axis=1)
+        return np.count_nonzero(self.workspace.read_totals()[:, packed.WARP :], axis=1) > 0
 
     def objective(self) -> np.ndarray:
         """The thesis's z in fixed point. Each tour adds one unit, so that of two equal costs the fewer tours win."""

@@ -87,7 +87,7 @@ class Sih:
                 break
             insert(open_trips, node, cut, value)
             unrouted[each, node] &= value == NO_MOVE
-            for member in np.flatnonzero(full):
+            for member in np.flatnonzero(full).tolist():
                 trips[member] += open_trips.routes(member)
             open_trips.put(np.where(full[:, None], empty, open_trips.rows))
         return trips
