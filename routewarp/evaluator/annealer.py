@@ -84,7 +84,7 @@ class Annealer:
         scratch = [
             (1, chain.NOTE_ROWS, width),
             (2, chain.live_rows(engine.instance), width),
-            (1, (min(self._cached, self._nodes) + 1) * each_node, width),
+            (1, (min(self._cached, width) + 1) * each_node, width),
         ]
         left = engine.require(bytes_of(*lasting, *scratch), f"A batch of {size:,} searches")
         self._teams = min(engine.backend.teams, size, 1 + left // bytes_of(*scratch))
