@@ -50,7 +50,7 @@ class Sih:
     def construct(self) -> Schedules:
         run = self.run
         run.phase = "SIH"
-        members = [self.join_trips(trips) if run.problem.reloads else trips for trips in self.build_trips()]
+        members = [self.join_trips(trips) for k, trips in enumerate(self.build_trips()) if k == 0 or not run.spent()]
         if run.spent():  # The shared construction quickly finishes one, so that there is a plan.
             return self._packed([repair(run, members[0]).routes])
         schedules = self._packed(members)
@@ -106,7 +106,7 @@ class Sih:
 
     def join_trips(self, trips: Routes) -> Routes:
         """Algorithm 2. Again only the newest tour can grow."""
-        if not trips or self.run.stopped:
+        if not trips or not self.run.problem.reloads:
             return trips
         earliest, latest, duration, _ = np.array([self._times(trip) for trip in trips]).T
         left, tours, clock = np.ones(len(trips), bool), Routes(), np.nan
