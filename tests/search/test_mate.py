@@ -2,10 +2,13 @@ import numpy as np
 import pytest
 
 from routewarp import InputError, Problem, solve
+from routewarp.evaluator.devices import open_backend
+from routewarp.evaluator.engine import Engine
 from routewarp.search.correlation import Correlation
 from routewarp.search.mate.crossover import assemble_routes
-from routewarp.search.mate.driver import weight_grid
+from routewarp.search.mate.driver import next_fleet, weight_grid
 from routewarp.search.mate.removal import Removal
+from routewarp.search.run import Budget, Run
 from tests import naive
 
 
@@ -54,3 +57,15 @@ def test_it_stops_after_the_stale_generations_unless_there_is_budget_left():
 def test_crossed_removal_bounds_are_refused():
     with pytest.raises(InputError, match="least_removed"):
         solve(naive.random_problem(0), algorithm="mate", config={"least_removed": 0.5})
+
+
+@pytest.mark.parametrize(
+    ("objective", "used", "last", "expected"),
+    [("vehicles", 4, 6, 3), ("vehicles", 4, 3, 6), ("vehicles", 3, 3, 2), ("vehicles", 2, 6, 6), ("distance", 4, 6, 6)],
+)
+def test_a_further_run_tries_one_vehicle_fewer_but_not_twice_in_a_row(objective, used, last, expected):
+    # The loads need two vehicles, and six is no limit.
+    problem = Problem(capacity=3, delivery=[0, *[1] * 6], distances=np.ones((7, 7)), objective=objective)
+    run = Run(Engine(problem, open_backend("cpu", 1)), "mate", Budget(), 1, None, None, None, print)
+    run.best.offer([list(range(first, 7, used)) for first in range(1, used + 1)])
+    assert next_fleet(run, last) == expected

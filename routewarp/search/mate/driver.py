@@ -11,6 +11,7 @@ from routewarp.evaluator.workspace import Workspace
 from routewarp.model.errors import InputError
 from routewarp.search.construction import construct
 from routewarp.search.correlation import LATENESS_PENALTY, Correlation
+from routewarp.search.fleet import fewest_possible
 from routewarp.search.mate.crossover import assemble_routes
 from routewarp.search.mate.removal import Removal
 from routewarp.search.rcrs import rcrs, refuse_beyond_rcrs
@@ -33,6 +34,7 @@ class Settings:
     least_removed: float = setting(0.2, most=1)
     most_removed: float = setting(0.4, most=1)
     lateness_penalty: float = setting(LATENESS_PENALTY, least=0)
+    tighten_fleet: bool = True
 
 
 def weight_grid(size: int) -> np.ndarray:
@@ -45,11 +47,12 @@ def weight_grid(size: int) -> np.ndarray:
 class _Mate:
     def __init__(self, run: Run, settings: Settings) -> None:
         self.run, self.settings, self.customers = run, settings, set(run.nodes)
+        self.fleet = run.engine.fleet_limit  # The paper's J.
         self.removal = Removal(Correlation(run.problem, settings.lateness_penalty), len(run.nodes))
 
     def slots(self, solutions: list[Solution]) -> int:
         used = max(len(solution.routes) for solution in solutions)
-        return min(used + SPARE_ROUTES + used // 16, self.run.engine.fleet_limit)
+        return min(used + SPARE_ROUTES + used // 16, self.fleet)
 
     def complete(self, partial: list[Routes], origins: list[Solution]) -> list[Solution]:
         """Insert the missing customers by regret, and descend to a local optimum."""
@@ -105,6 +108,15 @@ class _Mate:
             run.iteration += 1
 
 
+def next_fleet(run: Run, last: int) -> int:
+    """Where vehicles come first, a further run has one fewer than the best plan, unless the last run failed at that."""
+    best = run.best.solution
+    if run.problem.objective != "vehicles" or best is None or best.absent:
+        return run.engine.fleet_limit
+    fewer = len(best.routes) - 1
+    return fewer if fewest_possible(run.engine) <= fewer < last else run.engine.fleet_limit
+
+
 def search(run: Run, settings: Settings) -> None:
     refuse_beyond_rcrs(run)
     if settings.least_removed > settings.most_removed:
@@ -120,6 +132,7 @@ def search(run: Run, settings: Settings) -> None:
             return
         run.phase = "evolving"
         starts[: len(given)] = given
-        mate.evolve([without_routes(run.engine, start, run.engine.fleet_limit) for start in starts])
+        mate.evolve([without_routes(run.engine, start, mate.fleet) for start in starts])
         if not run.limited:
             return
+        mate.fleet = next_fleet(run, mate.fleet) if settings.tighten_fleet else mate.fleet
