@@ -172,7 +172,8 @@ def test_it_improves_on_its_start_and_a_seed_names_one_plan(objective):
 
 
 def test_it_comes_down_to_a_hard_fleet_limit():
-    problem = on_a_line([1, 2, 3, 4, 5], delivery=[0, 6, 5, 2, 4, 3], objective="distance", vehicles=2)
+    loads, windows = [0, 6, 5, 2, 4, 3], [[0, 25]] * 6
+    problem = on_a_line([1, 2, 3, 4, 5], delivery=loads, windows=windows, objective="distance", vehicles=2)
     assert len(push_forward(run_of(problem.replace(vehicles=None))).routes) == 3
     assert solve(problem, algorithm="vns-bsts", config=QUICK).plan.feasible
 
