@@ -53,17 +53,17 @@ class Annealing(NamedTuple):
 
 
 @formula
-def _measure(instance: Instance, job: Annealing, team: Team, member: int) -> Chain:
+def _chain_for(instance: Instance, job: Annealing, team: Team, member: int) -> Chain:
     depots, served = 0, 0
     for position in range(job.width):
         node = job.rows[member, position]
         depots += 1 if node == 0 else 0
         served += 1 if node > 0 and node != instance.reload else 0
     return Chain(
-        sheet(job.notes, team.index),
-        sheet(job.states, 2 * team.index),
-        sheet(job.states, 2 * team.index + 1),
-        sheet(job.arcs, team.index),
+        sheet(job.notes, team.number),
+        sheet(job.states, 2 * team.number),
+        sheet(job.states, 2 * team.number + 1),
+        sheet(job.arcs, team.number),
         job.cached,
         depots - 1,
         depots - 1 + served,
@@ -125,7 +125,7 @@ def anneal(team: Team, instance: Instance, job: Annealing, member: int) -> None:
     """Program: run one member's leg, and write back its last and its best row."""
     if job.controls[member, STEPS] == 0:
         return
-    chain, row = _measure(instance, job, team, member), Row(job.rows, job.absences, member, job.width)
+    chain, row = _chain_for(instance, job, team, member), Row(job.rows, job.absences, member, job.width)
     if team.thread == 0:
         unpack(instance, chain, load_prices(instance, job.prices, member), row)
     sync(team)

@@ -93,7 +93,7 @@ def apply_moves(team: Team, instance: Instance, job: Applying, solution: int) ->
     packed, moves = job.packed, sheet(job.moves, solution)
     if team.thread != 0 or moves[0, KIND] == NONE:
         return
-    copy = _Copy(sheet(job.scratch, team.index), packed.rows, solution, instance.reload)
+    copy = _Copy(sheet(job.scratch, team.number), packed.rows, solution, instance.reload)
     for position in range(packed.width):
         copy.source[0, position] = packed.rows[solution, position]
     start, length, opened = 0, 1, 0

@@ -212,7 +212,7 @@ def _close_iteration(job: BatchTabu, search: int) -> None:
 
 @formula
 def _iterate(team: Team, instance: Instance, job: BatchTabu, search: int) -> None:
-    controls, rules, drafts, base = job.controls, job.rules, sheet(job.drafts, team.index), DRAFTS * team.thread
+    controls, rules, drafts, base = job.controls, job.rules, sheet(job.drafts, team.number), DRAFTS * team.thread
     used, key = controls[search, USED], draw(controls[search, KEY], controls[search, STEP])
     (cost, excess), penalty = _totals(job, search), load_wide(controls, search, PENALTY)
     least, chosen, nothing = NO_VALUE, rules.candidates, Span(0, 0, 0)

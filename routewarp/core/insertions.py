@@ -33,7 +33,7 @@ def price_insertions(team: Team, instance: Instance, job: Insertions, item: int)
     node = job.nodes[solution, candidate]
     if node == 0:
         return
-    state, values, ring = state_of(packed, solution), sheet(job.scratch, team.index), sheet(job.ring, team.index)
+    state, values, ring = state_of(packed, solution), sheet(job.scratch, team.number), sheet(job.ring, team.number)
     length, prices = packed.totals[solution, LENGTH], load_prices(instance, packed.prices, solution)
     stage(team, instance, ring, 0, node, state, 0, length)
     sync(team)

@@ -25,7 +25,7 @@ class CheckedTable:
 
 
 class OneLane:
-    index, thread, threads, width = 0, 0, 1, 1
+    number, thread, threads, width = 0, 0, 1, 1
 
     def sync(self) -> None:
         pass

@@ -28,7 +28,7 @@ def formula(function: Function) -> Function:
 
 class Team(Protocol):
     @property
-    def index(self) -> Any:
+    def number(self) -> int:
         """Which sheet of a scratch table is this team's own."""
 
     @property

@@ -45,7 +45,7 @@ def _cheapest(instance: Instance, state: Table, prices: Prices, node: int, start
 @formula
 def _price_routes(team: Team, instance: Instance, job: Regretting, solution: int, changed: int) -> None:
     """Bring the options up to date: those of the changed route, and of the empty ones, of which one is offered."""
-    packed, options = job.applying.packed, sheet(job.options, OPTION_SHEETS * team.index)
+    packed, options = job.applying.packed, sheet(job.options, OPTION_SHEETS * team.number)
     state, prices = state_of(packed, solution), load_prices(instance, packed.prices, solution)
     may_open = packed.totals[solution, USED] < job.fleet_limit
     for route in range(packed.slots):
@@ -105,7 +105,7 @@ def _write_insertion(
 @formula
 def insert_pending(team: Team, instance: Instance, job: Regretting, solution: int) -> None:
     """Program: insert up to `most` of one solution's pending nodes, or until none that is left has a place."""
-    packed, options, route = job.applying.packed, sheet(job.options, OPTION_SHEETS * team.index), EVERY_ROUTE
+    packed, options, route = job.applying.packed, sheet(job.options, OPTION_SHEETS * team.number), EVERY_ROUTE
     for _ in range(job.most):
         summarise(team, instance, packed, solution)
         sync(team)

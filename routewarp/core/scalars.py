@@ -64,6 +64,11 @@ def narrow(builder: Any, value: Any) -> Any:
 
 def cell_pointer(builder: Any, table: Any, row: Any, column: Any) -> Any:
     start = builder.inttoptr(builder.extract_value(table, 0), I32.as_pointer())
+    if builder.module.triple.startswith("nvptx"):
+        # As one opaque 32-bit instruction. Left to itself, LLVM keeps a pointer to every row, and the kernels spill.
+        operands = [narrow(builder, each) for each in (row, builder.extract_value(table, 1), column)]
+        offset = builder.asm(ir.FunctionType(I32, [I32] * 3), "mad.lo.s32 $0, $1, $2, $3;", "=r,r,r,r", operands, False)
+        return builder.gep(start, [builder.sext(offset, I64)])
     row_start = builder.gep(start, [builder.mul(builder.sext(row, I64), builder.extract_value(table, 1))])
     return builder.gep(row_start, [builder.sext(column, I64)])
 

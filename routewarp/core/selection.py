@@ -84,7 +84,7 @@ def _pick(instance: Instance, job: Selection, scratch: Table, solution: int) -> 
 @formula
 def select_moves(team: Team, instance: Instance, job: Selection, solution: int) -> None:
     """Program: choose a solution's moves. A tabu move counts if it brings the value below the aspiration level."""
-    sweep, packed, scratch = job.sweep, job.sweep.packed, sheet(job.sweep.scratch, team.index)
+    sweep, packed, scratch = job.sweep, job.sweep.packed, sheet(job.sweep.scratch, team.number)
     if team.thread == 0:
         _close_spare_routes(job, scratch, solution)
     sync(team)

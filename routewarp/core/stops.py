@@ -119,15 +119,18 @@ def insert_stop(
     instance: Instance, team: Team, chain: Chain, prices: Prices, pending: tuple[int, int], bound: int, key: int
 ) -> bool:
     left_out, index = pending
-    smallest, whole, count = _pending_batches(instance, chain, left_out, index)
     arcs = staged_slot(team, instance, chain, chain.live[POOL, index])
-    # What the rest would cost on another vehicle is unknown, so it is drawn: up to the round trip from the depot.
-    split_fee = 1 + below(key, 0, 2 * travel(instance, 0, smallest).cost) if count > 1 else 0
-    plain = Offer(visit(instance, smallest), whole, arcs, arcs, 0, split_fee)
-    # The fee is no part of the value, so the bound must not count it.
-    best, best_place, best_reloads = bound + split_fee + (split_fee >> 1), -1, 0
+    best, best_place, best_reloads, smallest = bound, -1, 0, 0
     for reloads in range(4 if instance.reloads and _reloads_to_spare(chain) >= 2 else 1):
-        offer = _with_reloads(instance, plain, smallest, reloads)
+        # Worked out again in each turn, since a GPU has too few registers to hold it through the scan.
+        smallest, whole, count = _pending_batches(instance, chain, left_out, index)
+        # What the rest would cost on another vehicle is unknown, so it is drawn: up to the round trip from the depot.
+        split_fee = 1 + below(key, 0, 2 * travel(instance, 0, smallest).cost) if count > 1 else 0
+        if reloads == 0:  # The fee is no part of the value, so the bound must not count it.
+            best += split_fee + (split_fee >> 1)
+        offer = _with_reloads(
+            instance, Offer(visit(instance, smallest), whole, arcs, arcs, 0, split_fee), smallest, reloads
+        )
         value, place = cheapest_place(team, instance, chain, prices, offer, best, key)
         if value < best:
             best, best_place, best_reloads = value, place, reloads

@@ -127,7 +127,7 @@ def sweep_route(team: Team, instance: Instance, sweep: Sweep, item: int) -> None
     solution, route = divmod(item, packed.slots)
     if not packed.changed[solution, route]:
         return
-    state, scratch, bias = state_of(packed, solution), sheet(sweep.scratch, team.index), sheet(sweep.bias, solution)
+    state, scratch, bias = state_of(packed, solution), sheet(sweep.scratch, team.number), sheet(sweep.bias, solution)
     start, end = start_of(packed, solution, route), start_of(packed, solution, route + 1)
     lowest = 0
     while lowest < route and packed.changed[solution, lowest]:
@@ -144,7 +144,7 @@ def sweep_route(team: Team, instance: Instance, sweep: Sweep, item: int) -> None
 
     prices = load_prices(instance, packed.prices, solution)
     sink = _Sink(state, scratch, bias, prices, packed.totals[solution, CLOSING_PRICE], sweep.biased, route)
-    walk = Walk(state, sheet(sweep.ring, team.index), scratch, sweep.kinds, packed.longest, start, end)
+    walk = Walk(state, sheet(sweep.ring, team.number), scratch, sweep.kinds, packed.longest, start, end)
     walk_within(team, instance, walk, _record, sink)
     walk_between(team, instance, walk, (end if lowest == route else low, high), _gather_bias, _record, sink)
     sync(team)

@@ -71,7 +71,7 @@ def tabulate_route(team: Team, instance: Instance, job: Tabulation, item: int) -
     """Program: fill one route's rows of a table that starts as zeros."""
     packed = job.packed
     solution, route = divmod(item, packed.slots)
-    state, reach = state_of(packed, solution), sheet(job.scratch, team.index)
+    state, reach = state_of(packed, solution), sheet(job.scratch, team.number)
     start, end = start_of(packed, solution, route), start_of(packed, solution, route + 1)
     high = packed.totals[solution, LENGTH] - 1
     for first in range(0, high, team.width):
@@ -79,7 +79,7 @@ def tabulate_route(team: Team, instance: Instance, job: Tabulation, item: int) -
         reach[0, j] = where(state[ROUTE, j] == route, 0, state[END, j])
     sync(team)
     sink = Sink(state, table_of(instance, job.out, packed, solution), start)
-    walk = Walk(state, sheet(job.ring, team.index), reach, 1 << job.kind, packed.longest, start, end)
+    walk = Walk(state, sheet(job.ring, team.number), reach, 1 << job.kind, packed.longest, start, end)
     walk_within(team, instance, walk, write, sink)
     low = 0 if job.partners == ALL_PARTNERS else end if job.partners == LATER_PARTNERS else high
     walk_between(team, instance, walk, (low, high), _nothing, write, sink)

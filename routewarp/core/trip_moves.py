@@ -176,7 +176,7 @@ def best_trip_move(team: Team, instance: Instance, job: TripMoves, item: int) ->
     """Program: the cheapest feasible move that is not tabu, among those that begin in one block of cuts."""
     packed = job.packed
     solution, block = divmod(item, job.blocks)
-    state, ends, best = state_of(packed, solution), sheet(job.scratch, team.index), sheet(job.best, solution)
+    state, ends, best = state_of(packed, solution), sheet(job.scratch, team.number), sheet(job.best, solution)
     neighbourhood, prices = job.asked[solution, 0], load_prices(instance, packed.prices, solution)
     cuts = packed.totals[solution, LENGTH] - 1 if neighbourhood != IDLE else 0
     # At least one unit, since of two equal costs the one with fewer vehicles wins.

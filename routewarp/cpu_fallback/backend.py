@@ -66,7 +66,7 @@ class CpuBackend:
             return kernel(instance, job, 0, *rest)
         running = []
         try:
-            running += [self._helpers.submit(kernel, instance, job, index, *rest) for index in range(1, threads)]
+            running += [self._helpers.submit(kernel, instance, job, number, *rest) for number in range(1, threads)]
             kernel(instance, job, 0, *rest)
         finally:
             _outlast(running)

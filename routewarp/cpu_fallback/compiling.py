@@ -23,8 +23,8 @@ def _take(typing: Any, counter: Any, count: Any) -> Any:
 
 
 def _kernel_source(program: Program) -> Callable[..., None]:
-    def kernel(instance: Any, job: Any, index: int, counter: int, share: int, stop: int) -> None:
-        team = Core(index, 0, 1, WIDTH)
+    def kernel(instance: Any, job: Any, number: int, counter: int, share: int, stop: int) -> None:
+        team = Core(number, 0, 1, WIDTH)
         while True:
             first = _take(counter, share)
             if first >= stop:

@@ -35,7 +35,7 @@ VECTOR = ir.VectorType(I32, WIDTH)
 class Core(NamedTuple):
     """The CPU's team."""
 
-    index: Any
+    number: int
     thread: int
     threads: int
     width: int

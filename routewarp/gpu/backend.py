@@ -8,6 +8,7 @@ from routewarp.core.instance import Instance
 from routewarp.core.kernel_cache import Compiler, Program
 from routewarp.gpu import kernels
 from routewarp.gpu.memory import DeviceBuffer, SimulatedBuffer
+from routewarp.model.errors import InputError
 
 TEAMS_A_MULTIPROCESSOR = 16  # The most blocks that every supported device keeps resident.
 # Moves for one team in one launch. It is meant to stay far below the seconds that a display's watchdog allows.
@@ -39,6 +40,8 @@ class GpuBackend:
 
     def allocate(self, shape: Shape, pad: bool = True) -> Buffer:
         full = padded(shape) if pad else shape
+        if full[1] * full[2] >= 1 << 31:  # Kernels count the cells of a sheet in 32 bits.
+            raise InputError("One table would take over 8 GiB of GPU memory. Choose a smaller population.")
         return DeviceBuffer(self._cupy, shape, full) if self._cupy else SimulatedBuffer(shape, full)
 
     def launch(self, program: Program, instance: Instance, job: Any, items: range, work: float, teams: int) -> None:

@@ -20,7 +20,7 @@ THREADS = 2 if SIMULATED else lanes.MOST_LANES
 class Block(NamedTuple):
     """The GPU's team."""
 
-    index: Any
+    number: int
     thread: int
     threads: int
     width: int
