@@ -132,16 +132,8 @@ class Annealer:
                 return
             self._engine.launch(anneal, job, range(first, min(first + at_once, self.size)), work, self._teams)
 
-    def forget_best(self) -> None:
-        """The next feasible state replaces the best one, whatever it costs."""
-        self._controls.write((0, slice(None), annealing.BEST_ABSENT), NO_MOVE)
-
     def set_patience(self, patience: float) -> None:
         self._controls.write((0, slice(None), annealing.PATIENCE), max(self._engine.fixed.price(patience), 1))
-
-    def multiply_weights(self, doublings: int) -> None:
-        weights = (0, slice(None), slice(WARP_WEIGHT, None))
-        self._prices.write(weights, np.minimum(self._prices.read(weights) + doublings * DOUBLING, annealing.HEAVIEST))
 
     def fewest_absent(self) -> np.ndarray:
         """In each member's best feasible state; a huge number where it has had none."""

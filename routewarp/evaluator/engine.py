@@ -50,6 +50,7 @@ def weight_bits(weights: Any) -> np.ndarray:
 class Engine:
     def __init__(self, problem: Problem, backend: Backend, memory_limit: int | None = None) -> None:
         self.problem, self.backend, self._memory_limit = problem, backend, memory_limit
+        self._free_bytes = 0
         self.fixed = FixedPoint(problem)
         self.count, self.reload = self.fixed.count, self.fixed.reload
         self.require(bytes_of(self.fixed.arcs.shape), "The travel matrix")
@@ -65,7 +66,9 @@ class Engine:
 
     def require(self, needed: int, what: str) -> int:
         """Refuse what cannot fit, before it is allocated. Returns the bytes that would be left."""
-        free = int(self.backend.free_bytes() * USABLE_MEMORY)
+        if needed > self._free_bytes // 16:  # Asking takes as long as a small launch.
+            self._free_bytes = self.backend.free_bytes()
+        free = int(self._free_bytes * USABLE_MEMORY)
         free = min(free, self._memory_limit or free)
         if needed > free:
             where, other = ("GPU", ", or the CPU") if self.backend.name == "gpu" else ("main", "")

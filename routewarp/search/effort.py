@@ -10,17 +10,19 @@ FEWEST_LEGS = 12  # In a stint, so that its temperature falls in small stages.
 class Effort:
     """With no time limit nothing here reads the clock, so a seed gives one result on every device."""
 
-    def __init__(self, run: Run, iteration_steps: int) -> None:
+    def __init__(self, run: Run, iteration_steps: int | None = None) -> None:
+        """With `iteration_steps`, that many steps count as one of the run's iterations."""
         self.run, self._iteration_steps, self.steps = run, iteration_steps, 0
         self._began = run.seconds()
 
     def spend(self, steps: int) -> None:
         self.steps += steps
-        self.run.iteration = self.steps // self._iteration_steps
+        if self._iteration_steps:
+            self.run.iteration = self.steps // self._iteration_steps
 
     def _step_budget(self) -> float:
         iterations = self.run.budget.iterations
-        return math.inf if iterations is None else max(iterations * self._iteration_steps, 1)
+        return math.inf if iterations is None or not self._iteration_steps else max(iterations * self._iteration_steps, 1)
 
     def share(self) -> float:
         return 1.0 if self.run.spent() else max(self.run.share(), self.steps / self._step_budget())

@@ -20,7 +20,7 @@ def setting(default: Any, least: float | None = None, most: float = math.inf, ch
     return dataclasses.field(default=default, metadata={"least": least, "most": most, "choices": choices})
 
 
-def _read(config: Config) -> tuple[str, dict[str, Any]]:
+def read_config(config: Config) -> tuple[str, dict[str, Any]]:
     if config is None or isinstance(config, Mapping):
         return "config", dict(config or {})
     try:
@@ -52,7 +52,7 @@ def _checked(field: dataclasses.Field, value: Any) -> Any:
 
 
 def load_settings(kind: Any, algorithm: str, config: Config) -> Any:
-    source, values = _read(config)
+    source, values = read_config(config)
     meant_for = values.pop("algorithm", algorithm)
     if meant_for != algorithm:
         raise InputError(f"{source} has settings for {meant_for}, but the algorithm is {algorithm}; see --algorithm")

@@ -15,14 +15,16 @@ from routewarp.evaluator.population import Population
 from routewarp.evaluator.tabu_memory import TabuMemory
 from routewarp.evaluator.workspace import Workspace
 from routewarp.search.construction import NO_RUIN, construct
-from routewarp.search.fleet import fewest_possible, fleet_matters
+from routewarp.search.fleet import fewest_possible, fleet_matters, reduce_fleet
+from routewarp.search.effort import Effort
 from routewarp.search.run import Run
 from routewarp.search.scales import typical_arc, typical_weights
 from routewarp.search.settings import setting
 from routewarp.search.solution import Solution, without_routes
 
-WEIGHT_RANGE = 1e4  # A weight stays within this factor of where it began.
+WEIGHT_RANGE = 100  # A weight stays within this factor of where it began.
 SPARE_ROUTES = 3
+MOST_EMPTYING_NODES = 250  # An attempt on a larger problem takes no more steps.
 MOVES = (*BASIC, "or-opt-2")
 
 
@@ -32,10 +34,13 @@ class Settings:
     shortest_tenure: int = 5
     longest_tenure: int = 15
     diversification: float = setting(0.01, least=0)
+    first_weight: float = 10.0
     reweigh_every: int = 4
     reweigh_factor: float = setting(1.3, least=1)
     round_length: int = 500
     emptying_share: float = setting(0.6, least=0, most=1)
+    emptying_steps: int = 200
+    stuck_steps: int = 150
     stale_rounds: int = 10
 
 
@@ -50,8 +55,9 @@ class _Searches:
         self.memory = TabuMemory(
             self.population, tenures, settings.diversification * self.arc, int(run.rng.integers(1 << 31))
         )
-        self.first_weights = typical_weights(engine, self.arc)
+        self.first_weights = settings.first_weight * typical_weights(engine, self.arc)
         self.weights = np.tile(self.first_weights, (self.size, 1))
+        self.infeasible_for = np.zeros(self.size, int)
         self.fleet = np.full(self.size, min(self.slots, engine.fleet_limit))
         self.restart(np.arange(self.size), starts)
 
@@ -77,6 +83,7 @@ class _Searches:
             members, [[*routes[1:], [*(routes or [[]])[0], *absent]] for routes, absent in annealer.last()]
         )
         self.memory._clear(members)
+        self.infeasible_for[members] = 0
         self.workspace.set_prices(prices)
 
     def reweigh(self) -> None:
@@ -98,6 +105,7 @@ class _Searches:
             if step % self.settings.reweigh_every == 0:
                 self.reweigh()
             values = workspace.values()
+            self.infeasible_for = np.where(self.population.feasible, 0, self.infeasible_for + 1)
             lowest = np.where(self.population.feasible & ((values < lowest) | (lowest == 0)), values, lowest)
             level = np.minimum(lowest, values)
             moves = Moves(
@@ -109,22 +117,24 @@ class _Searches:
             run.iteration += 1
         return improved
 
+    def empty_routes(self) -> bool:
+        """Try the best solution with fewer routes, or find a place for those that it leaves out. True on success."""
+        run, best, fewest = self.run, self.run.best.solution, fewest_possible(self.run.engine)
+        if best is None or not (best.absent or run.share() < self.settings.emptying_share):
+            return False
+        effort = Effort(run)
+        stint = effort.stint(steps=self.settings.emptying_steps * min(len(run.nodes), MOST_EMPTYING_NODES))
+        wanted = lambda used: used > fewest and fleet_matters(run.problem, used, self.arc)  # noqa: E731
+        reduce_fleet(effort, best, self.arc, 1, wanted, stint)
+        return run.best.solution is not best
+
     def regroup(self, turn: int) -> None:
-        """Members that lag take up the best solution, and some of them try it with one route less."""
-        run, best = self.run, self.run.best.solution
-        if best is None or best.absent:
-            return
-        used = len(best.routes)
-        early = run.share() < self.settings.emptying_share
-        emptying = early and fleet_matters(run.problem, used, self.arc) and used > fewest_possible(run.engine)
-        full = used if run.problem.objective == "vehicles" else min(self.slots, run.engine.fleet_limit)
-        wanted = np.where(emptying & ((np.arange(self.size) + (self.size == 1) * turn) % 4 != 3), used - 1, full)
-        # One member in turn starts afresh, so that none stays long in a poor region.
-        members = np.flatnonzero((wanted != self.fleet) | (np.arange(self.size) % 4 == turn % 4))
-        self.fleet = wanted
-        if len(members):
+        """After an emptying all members take up the best solution. Otherwise one in four does, and any that is stuck."""
+        everyone = self.empty_routes()
+        members = np.flatnonzero(everyone | (self.infeasible_for > self.settings.stuck_steps) | (np.arange(self.size) % 4 == turn % 4))
+        if len(members) and self.run.best.solution and not self.run.spent():
             self.weights[members] = self.first_weights
-            self.restart(members, [best] * len(members))
+            self.restart(members, [self.run.best.solution] * len(members))
 
 
 def search(run: Run, settings: Settings) -> None:

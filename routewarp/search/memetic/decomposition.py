@@ -1,13 +1,14 @@
 """Educates large solutions as groups of nearby routes, which are annealed as one batch and put back together.
 
-The groups change from round to round. That keeps a step's time independent of the problem's size.
+The groups change from round to round. That keeps a step's time independent of the problem's size. Every rule is
+hard in a group: penalties gained nothing there, and the repairs that they need cost up to 5% where the depot is far.
 """
 
+import math
 from itertools import chain, islice
 
 import numpy as np
 
-from routewarp.core.limits import NO_MOVE
 from routewarp.evaluator.annealer import Member
 from routewarp.evaluator.engine import Routes
 from routewarp.search.effort import Stint
@@ -17,7 +18,6 @@ from routewarp.search.solution import Solution, solution_of
 
 ROUNDS = 400  # In one stint. Far fewer hold back what one group could pass to the next.
 ROUND_STEPS = (3, 40)  # The least and the most for each node.
-REPAIRS, REPAIR_DOUBLINGS, REPAIR_SHARE = 2, 3, 0.15
 
 
 class Decomposition:
@@ -41,30 +41,20 @@ class Decomposition:
         spare, free = fleet - len(solution.routes), self._educator.own_fleet - len(solution.routes)
         turns, count = self._run.rng.permutation(len(groups)).tolist(), len(groups)
         return [
-            self._educator.member(routes, [], (spare + turn) // count, free if free < 0 else (free + turn) // count)
+            self._educator.member(routes, [], (spare + turn) // count, free if free < 0 else (free + turn) // count, hard=True)
             for turn, routes in zip(turns, groups, strict=True)
         ], rest
 
     def _round(self, members: list[Member], per_node: float, heat: float, stint: Stint) -> list[Routes]:
-        """Each group's best feasible state of its last leg, so that the whole stays feasible and yet may worsen."""
-        run, educator, annealer = self._run, self._educator, self._educator.annealer(members, stint)
+        run, annealer = self._run, self._educator.annealer(members, stint)
         sizes = np.array([sum(map(len, member.routes)) for member in members])
         wanted = per_node * sizes.mean()
-        legs = max(int(np.ceil(wanted / annealer.leg)), 2)
+        legs = math.ceil(wanted / annealer.leg)
         for _ in range(legs):
-            if steps := stint.next_steps(int(np.ceil(wanted / legs)), annealer.size):
-                annealer.forget_best()
-                annealer.run_leg(
-                    np.ceil(steps * sizes / sizes.mean()), educator.temperature(heat, stint), run.rng, run.spent
-                )
-        educator.learn(annealer, members)
-        for _ in range(REPAIRS):
-            each = (annealer.fewest_absent() == NO_MOVE) * min(int(REPAIR_SHARE * wanted) + 1, annealer.leg)
-            if each.any() and not run.spent():
-                annealer.multiply_weights(REPAIR_DOUBLINGS)
-                annealer.run_leg(each, educator.temperature(heat, stint), run.rng, run.spent)
-                educator.effort.spend(int(each.sum()))
-        return [best[0] if best else member.routes for best, member in zip(annealer.best(), members, strict=True)]
+            if steps := stint.next_steps(math.ceil(wanted / legs), annealer.size):
+                temperature = self._educator.temperature(heat, stint)
+                annealer.run_leg(np.ceil(steps * sizes / sizes.mean()), temperature, run.rng, run.spent)
+        return [routes for routes, _ in annealer.last()]
 
     def educate(self, solutions: list[Solution], fleets: list[int], heat: float, stint: Stint) -> list[Solution]:
         """The best that each of these feasible solutions reaches."""

@@ -50,12 +50,12 @@ class Educator:
         self._weight_range = [self._prices[WARP_WEIGHT:].astype(np.int64) + end * DOUBLING for end in WEIGHT_RANGE]
         self.own_fleet = int(self._prices[OWN_FLEET])
 
-    def member(self, routes: Routes, absent: list[int], spare: int, free: int, roaming: bool = False) -> Member:
+    def member(self, routes: Routes, absent: list[int], spare: int, free: int, hard: bool) -> Member:
         """It may add `spare` routes; `free` of them come at no extra price, or if negative, that many pay it now."""
-        prices = (self._hard if roaming else self._prices).copy()
+        prices = (self._hard if hard else self._prices).copy()
         prices[OWN_FLEET] = max(len(routes) + free, 0)
         slots = len(routes) + min(max(spare, 0), 2 + len(routes) // 8)
-        return Member(routes, slots, prices, absent, adaptive=not roaming, prize=PRIZE * self.arc, roaming=roaming)
+        return Member(routes, slots, prices, absent, adaptive=not hard, prize=PRIZE * self.arc)
 
     def annealer(self, members: list[Member], stint: Stint) -> Annealer:
         """Weights may move by `drift` doublings in the stint: enough to find their level, too slowly to swing."""
@@ -81,6 +81,7 @@ class Educator:
             members.append(
                 self.member(pupil.routes, pupil.absent, pupil.fleet - used, self.own_fleet - used, pupil.roaming)
             )
+            members[-1].roaming = pupil.roaming
             members[-1].prices[WARP_WEIGHT:] -= 0 if pupil.roaming else int(pupil.leniency * DOUBLING)
         annealer = self.annealer(members, stint)
         # One node absent throughout, by turns, would raise each node's price by `patience` arcs.

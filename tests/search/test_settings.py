@@ -1,0 +1,41 @@
+import dataclasses
+from importlib import import_module
+from pathlib import Path
+
+import pytest
+import yaml
+
+from routewarp import InputError
+from routewarp.search.registry import ALGORITHMS
+from routewarp.search.settings import load_settings
+from routewarp.search.tabu import Settings
+
+CONFIGS = Path(__file__).parents[2] / "configs"
+
+
+@pytest.mark.parametrize("algorithm", ALGORITHMS)
+def test_the_config_file_has_every_setting_at_its_default(algorithm):
+    kind, path = import_module(ALGORITHMS[algorithm]).Settings, CONFIGS / f"{algorithm}.yaml"
+    assert set(yaml.safe_load(path.read_text())) == {"algorithm", *(field.name for field in dataclasses.fields(kind))}
+    assert load_settings(kind, algorithm, path) == kind()
+
+
+def test_a_file_changes_only_what_it_names(tmp_path):
+    (tmp_path / "mine.yaml").write_text("diversification: 1e-3\npopulation: 9\n")
+    assert load_settings(Settings, "tabu", tmp_path / "mine.yaml") == Settings(diversification=0.001, population=9)
+
+
+def test_all_faults_are_listed():
+    with pytest.raises(InputError) as error:
+        load_settings(Settings, "tabu", {"populaton": 3, "round_length": 0, "emptying_share": 2, "stale_rounds": True})
+    assert str(error.value).splitlines() == [
+        "config: tabu has no setting populaton; did you mean population?",
+        "config: round_length must be a whole number above 0, not 0",
+        "config: emptying_share must be a number from 0 up to 1, not 2",
+        "config: stale_rounds must be a whole number above 0, not True",
+    ]
+
+
+def test_settings_for_another_algorithm_are_refused():
+    with pytest.raises(InputError, match="has settings for memetic"):
+        load_settings(Settings, "tabu", CONFIGS / "memetic.yaml")
