@@ -19,7 +19,7 @@ from routewarp.generate.planar import CLUSTERED_SHARE
 from routewarp.model.errors import InputError
 from routewarp.model.problem import Problem
 from routewarp.search.registry import ALGORITHMS
-from routewarp.search.settings import _read as read_mapping
+from routewarp.search.settings import read_config
 from routewarp.search.settings import load_settings
 
 KEYS = (
@@ -48,7 +48,7 @@ class Experiment:
 
 
 def read_experiment(path: Path) -> Experiment:
-    top, folder = Entry(read_mapping(path)[1], str(path), KEYS), path.parent
+    top, folder = Entry(read_config(path)[1], str(path), KEYS), path.parent
     if not top.values.get("instances"):
         raise InputError(f"{path} needs `instances`: files, or entries such as {{generate: mixed, customers: 100}}")
     sources = [source for entry in as_list(top.values["instances"]) for source in _sources(entry, path)]
@@ -100,7 +100,7 @@ def _name_of(file: Path) -> str:
 def _methods(given: Any, path: Path) -> Iterator[Method]:
     given = {"algorithm": given} if isinstance(given, str) else given
     entry = Entry(given, f"{path}: an algorithm", ("algorithm", "name", "config", "settings"))
-    config = entry.one("config", lambda name: read_mapping(path.parent / text(name))[1], {})
+    config = entry.one("config", lambda name: read_config(path.parent / text(name))[1], {})
     algorithm = entry.one("algorithm", one_of([*ALGORITHMS, PEER]), config.get("algorithm", "memetic"))
     grid = {key: as_list(values) or [[]] for key, values in entry.one("settings", mapping, {}).items()}
     for values in product(*grid.values()):

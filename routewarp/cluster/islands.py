@@ -17,7 +17,7 @@ from routewarp.cluster.remote import Migrant, News, Round
 from routewarp.model.plan import Plan
 from routewarp.model.problem import Problem
 from routewarp.model.result import Improvement, Progress, Result
-from routewarp.search.settings import _read as read_mapping
+from routewarp.search.settings import read_config
 
 ROUND_ENDS = (0.5, 0.8, 1.0)  # Shares of the budget. They are few, since each round anneals from the start.
 SHORTEST_ROUND = 1.0  # Seconds.
@@ -146,7 +146,7 @@ def solve_on_cluster(
     **settings: Any,
 ) -> Result:
     """As `solve`, with its arguments. Once there is a plan, neither Ctrl-C nor the loss of the cluster loses it."""
-    settings["config"] = read_mapping(settings.get("config"))[1]  # Workers need not share our files.
+    settings["config"] = read_config(settings.get("config"))[1]  # Workers need not share our files.
     whole, interrupted = _Archipelago(problem, start, settings, progress, log), False
     try:
         with_crew(address, whole.search, log)

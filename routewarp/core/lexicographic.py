@@ -115,7 +115,7 @@ def search_neighbourhoods(team: Team, instance: Instance, job: Shaking, search: 
     """Program: a local search, and then up to `steps` of shaking and local search, for one solution."""
     packed, controls = job.work.packed, job.controls
     step, stale, k = controls[search, STEP], controls[search, STALE_STEPS], controls[search, NEIGHBOURHOOD]
-    best, trial, score = 2 * team.index, 2 * team.index + 1, Score(NO_MOVE, 0, 0, 0)
+    best, trial, score = 2 * team.number, 2 * team.number + 1, Score(NO_MOVE, 0, 0, 0)
     _copy_row(team, packed.width, job.rows, search, packed.rows, best)
     for turn in range(job.steps + 1):
         move, key = (NONE, 0, 0), draw(controls[search, KEY], step)

@@ -79,7 +79,7 @@ def run_chain(team: Team, instance: Instance, job: Metropolis, number: int) -> N
     """Program: take one chain through `steps` random moves. Each depends on the last, so one thread does it all."""
     if team.thread != 0:
         return
-    notes, live, size = sheet(job.notes, team.index), sheet(job.states, team.index), job.slots + job.nodes
+    notes, live, size = sheet(job.notes, team.number), sheet(job.states, team.number), job.slots + job.nodes
     chain, prices = Chain(notes, live, live, notes, 1, job.slots, size, size), load_prices(instance, job.prices, 0)
     unpack(instance, chain, prices, Row(job.rows, job.absences, number, size + 1))
     for route in range(job.slots):

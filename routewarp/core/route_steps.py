@@ -35,7 +35,7 @@ class RouteStep(NamedTuple):
 @formula
 def _surveyed(team: Team, instance: Instance, job: RouteStep, route: int, lifted: int) -> tuple[Table, int]:
     """And the position of its last depot. The customer at `lifted`, unless that is 0, is moved to after it."""
-    state, end = sheet(job.scratch, team.index), job.records[route, SIZE] + (0 if lifted else 1)
+    state, end = sheet(job.scratch, team.number), job.records[route, SIZE] + (0 if lifted else 1)
     if team.thread == 0:
         for position in range(end + 1):
             state[NODE, position] = job.routes[route, position + (1 if 0 < lifted <= position else 0)]

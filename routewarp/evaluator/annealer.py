@@ -10,7 +10,7 @@ from routewarp.core import annealing, chain
 from routewarp.core.annealing import Annealing, anneal
 from routewarp.core.limits import NO_MOVE
 from routewarp.core.packed import PADDING
-from routewarp.core.prices import DOUBLING, WARP_WEIGHT
+from routewarp.core.prices import DOUBLING
 from routewarp.core.random_numbers import FRACTION_BITS
 from routewarp.core.ruin import STRING_STEPS
 from routewarp.core.staging import staged_rows

@@ -22,7 +22,9 @@ class Effort:
 
     def _step_budget(self) -> float:
         iterations = self.run.budget.iterations
-        return math.inf if iterations is None or not self._iteration_steps else max(iterations * self._iteration_steps, 1)
+        return (
+            math.inf if iterations is None or not self._iteration_steps else max(iterations * self._iteration_steps, 1)
+        )
 
     def share(self) -> float:
         return 1.0 if self.run.spent() else max(self.run.share(), self.steps / self._step_budget())

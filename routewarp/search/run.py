@@ -91,7 +91,7 @@ class Run:
             "reloads": problem.reloads,
             "split batches": problem.batches is not None,
             "several capacities": len(problem.capacity) > 1,
-            "time windows": self.engine.fixed.timed,
+            "time windows or missing roads": self.engine.fixed.timed,
             "a price for extra vehicles": problem.extra_vehicle_cost is not None,
             "--allow-unserved": self.allow_unserved,
         }

@@ -15,8 +15,8 @@ from routewarp.evaluator.population import Population
 from routewarp.evaluator.tabu_memory import TabuMemory
 from routewarp.evaluator.workspace import Workspace
 from routewarp.search.construction import NO_RUIN, construct
-from routewarp.search.fleet import fewest_possible, fleet_matters, reduce_fleet
 from routewarp.search.effort import Effort
+from routewarp.search.fleet import fewest_possible, fleet_matters, reduce_fleet
 from routewarp.search.run import Run
 from routewarp.search.scales import typical_arc, typical_weights
 from routewarp.search.settings import setting
@@ -30,14 +30,14 @@ MOVES = (*BASIC, "or-opt-2")
 
 @dataclass(frozen=True)
 class Settings:
-    population: int = 4
+    population: int = 2
     shortest_tenure: int = 5
     longest_tenure: int = 15
     diversification: float = setting(0.01, least=0)
     first_weight: float = 10.0
-    reweigh_every: int = 4
+    reweigh_every: int = 2
     reweigh_factor: float = setting(1.3, least=1)
-    round_length: int = 500
+    round_length: int = 300
     emptying_share: float = setting(0.6, least=0, most=1)
     emptying_steps: int = 200
     stuck_steps: int = 150
@@ -129,9 +129,11 @@ class _Searches:
         return run.best.solution is not best
 
     def regroup(self, turn: int) -> None:
-        """After an emptying all members take up the best solution. Otherwise one in four does, and any that is stuck."""
+        """After an emptying all take up the best solution. Otherwise one in four does, and any that is stuck."""
         everyone = self.empty_routes()
-        members = np.flatnonzero(everyone | (self.infeasible_for > self.settings.stuck_steps) | (np.arange(self.size) % 4 == turn % 4))
+        members = np.flatnonzero(
+            everyone | (self.infeasible_for > self.settings.stuck_steps) | (np.arange(self.size) % 4 == turn % 4)
+        )
         if len(members) and self.run.best.solution and not self.run.spent():
             self.weights[members] = self.first_weights
             self.restart(members, [self.run.best.solution] * len(members))

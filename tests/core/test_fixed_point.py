@@ -40,7 +40,10 @@ def test_a_route_that_is_exactly_on_time_is_feasible(origin, largest_matrix, mon
 
 def test_capacities_of_very_different_magnitude_each_bind():
     problem = rw.Problem(
-        capacity=[0.002, 3e9], delivery=[[0, 0], [0.001, 1e9], [0.0015, 1e9], [0.001, 2e9]], coordinates=LINE, windows=[[0, 50]] * 4
+        capacity=[0.002, 3e9],
+        delivery=[[0, 0], [0.001, 1e9], [0.0015, 1e9], [0.001, 2e9]],
+        coordinates=LINE,
+        windows=[[0, 50]] * 4,
     )
     assert judged(problem, [[1, 3], [2]])
     assert not judged(problem, [[1, 2], [3]])

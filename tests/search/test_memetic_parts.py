@@ -12,7 +12,9 @@ from routewarp.search.solution import solution_of
 
 
 def engine_on_a_line(customers):
-    return Engine(rw.Problem(capacity=1, coordinates=np.c_[np.arange(customers + 1), np.zeros(customers + 1)]), CpuBackend(1))
+    return Engine(
+        rw.Problem(capacity=1, coordinates=np.c_[np.arange(customers + 1), np.zeros(customers + 1)]), CpuBackend(1)
+    )
 
 
 def test_a_child_has_each_node_once_and_routes_of_both_parents():
@@ -33,7 +35,9 @@ def test_a_different_solution_survives_a_slightly_better_near_copy():
     base = list(range(1, 13))
     copies = [[*base[:k], base[k + 1], base[k], *base[k + 2 :]] for k in (2, 5)]
     routes = [base, base, *copies, [1, 3, 5, 7, 9, 11, 12, 10, 8, 6, 4, 2]]
-    solutions = [solution_of(engine, [route])._replace(rank=(rank,)) for rank, route in zip([0, 0, 1, 2, 3], routes, strict=True)]
+    solutions = [
+        solution_of(engine, [route])._replace(rank=(rank,)) for rank, route in zip([0, 0, 1, 2, 3], routes, strict=True)
+    ]
     assert sorted(each.rank[0] for each in survivors(engine, solutions, 9)) == [0, 1, 2, 3]
     kept = [each.rank[0] for each in survivors(engine, solutions, 3)]
     assert kept[0] == 0

@@ -68,7 +68,10 @@ def test_with_no_limit_it_says_when_it_will_stop(algorithm):
 @pytest.mark.parametrize(("algorithm", "customers"), [("memetic", 100), ("memetic", 700), ("tabu", 200)])
 def test_a_seed_gives_one_plan_on_any_number_of_threads(algorithm, customers):
     problem, effort = generate("mixed", customers, 2), {"iterations": 1 if algorithm == "memetic" else 200}
-    plans = [solved(problem, algorithm, threads=threads, seed=seed, **effort).plan for threads, seed in ((1, 5), (2, 5), (2, 6))]
+    plans = [
+        solved(problem, algorithm, threads=threads, seed=seed, **effort).plan
+        for threads, seed in ((1, 5), (2, 5), (2, 6))
+    ]
     assert plans[0].feasible
     assert plans[0].routes == plans[1].routes != plans[2].routes
 
@@ -97,7 +100,10 @@ def test_repair_keeps_the_routes_that_were_sound():
     problem = generate("mixed", 60, 3)
     routes = rw.solve(problem, iterations=5).plan.routes
     repaired = rw.solve(problem, iterations=0, start=[routes[0][1:], *routes[1:]]).plan
-    assert [kept for route in repaired.routes if (kept := [c for c in route if c != routes[0][0]])] == [routes[0][1:], *routes[1:]]
+    assert [kept for route in repaired.routes if (kept := [c for c in route if c != routes[0][0]])] == [
+        routes[0][1:],
+        *routes[1:],
+    ]
 
 
 def tight_fleet(vehicles):
@@ -152,7 +158,12 @@ def test_of_two_plans_of_equal_cost_the_one_with_fewer_vehicles_wins():
 @both
 def test_the_callback_stops_the_run(algorithm):
     states = []
-    result = rw.solve(generate("mixed", 60, 1), algorithm=algorithm, time_limit=600, progress=lambda state: states.append(state) or len(states) > 2)
+    result = rw.solve(
+        generate("mixed", 60, 1),
+        algorithm=algorithm,
+        time_limit=600,
+        progress=lambda state: states.append(state) or len(states) > 2,
+    )
     assert len(states) == 4  # The last reports the end.
     assert result.plan is states[-1].plan
     assert not result.interrupted

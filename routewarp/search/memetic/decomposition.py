@@ -41,7 +41,9 @@ class Decomposition:
         spare, free = fleet - len(solution.routes), self._educator.own_fleet - len(solution.routes)
         turns, count = self._run.rng.permutation(len(groups)).tolist(), len(groups)
         return [
-            self._educator.member(routes, [], (spare + turn) // count, free if free < 0 else (free + turn) // count, hard=True)
+            self._educator.member(
+                routes, [], (spare + turn) // count, free if free < 0 else (free + turn) // count, hard=True
+            )
             for turn, routes in zip(turns, groups, strict=True)
         ], rest
 

@@ -103,7 +103,7 @@ def _tabu_search(run: Run, settings: Settings, fewest: int) -> tuple[int, int]:
 
 
 def search(run: Run, settings: Settings) -> None:
-    run.refuse("time windows", "reloads", "--allow-unserved")
+    run.refuse("time windows or missing roads", "reloads", "--allow-unserved")
     if not run.limited:
         patience = rules_of(run.engine, settings, 0, 0).patience
         run.log(f"No limit was given: stopping after {patience:,} iterations with no gain.")
