@@ -19,8 +19,7 @@ from routewarp.generate.planar import CLUSTERED_SHARE
 from routewarp.model.errors import InputError
 from routewarp.model.problem import Problem
 from routewarp.search.registry import ALGORITHMS
-from routewarp.search.settings import read_config
-from routewarp.search.settings import load_settings
+from routewarp.search.settings import load_settings, read_config
 
 KEYS = (
     *("tasks", "instances", "algorithms", "populations", "backends", "threads", "seeds", "time_limit", "iterations"),
