@@ -63,7 +63,7 @@ def solve(
     with _stopping_on_interrupt(run):
         if given is not None and run.nodes:
             run.best.offer_plan(given)
-            run.start = repair(run, engine.nodes_of(given.routes, given.batches))
+            run.start = repair(run, engine.nodes_of(given.routes, given.batches), given.feasible)
         if run.nodes:
             driver.search(run, settings)
         run.report(final=True)

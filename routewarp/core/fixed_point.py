@@ -19,7 +19,7 @@ from routewarp.core.instance import (
 )
 from routewarp.core.lanes import Table
 from routewarp.core.roads import Roads, roads_of
-from routewarp.core.scaling import choose_scale, denominator, round_down, round_up
+from routewarp.core.scaling import choose_scale, common_unit, round_down, round_up
 from routewarp.model.problem import Problem
 
 REVERSIBLE_ARCS = 512  # A reversal of this many arcs is exact even if each is the most lopsided of all.
@@ -65,8 +65,8 @@ class FixedPoint:
             total = float(loads.sum())
             capacity = min(float(given), total) or 1.0  # A capacity that cannot bind should not cost precision.
             room = min(limits.LARGEST_CAPACITY / capacity, (limits.TOTAL_LOAD - loads.size) / max(total, capacity))
-            exact = denominator(np.r_[capacity, loads.ravel()], room)
-            scale = exact * (room // exact) if exact else np.floor(room * capacity) / capacity
+            unit = common_unit(np.r_[capacity, loads.ravel()], room)
+            scale = room * unit // 1 / unit if unit else np.floor(room * capacity) / capacity
             self.nodes[[DELIVERY + LOAD_ROWS * k, PICKUP + LOAD_ROWS * k], 1:-1] = round_up(
                 loads, scale, limits.TOTAL_LOAD
             )

@@ -46,9 +46,9 @@ def prize_of(chain: Chain, terms: Terms, slot: int) -> int:
 
 
 @formula
-def _set_keys(instance: Instance, chain: Chain, key: int) -> None:
+def _set_keys(instance: Instance, chain: Chain, order: int, key: int) -> None:
     """Random, bulkiest, farthest and nearest first as 4 : 4 : 2 : 1, and with windows three more orders."""
-    order, nodes = below(key, 0, 11 + 4 * len(instance.timed)), instance.nodes
+    nodes = instance.nodes
     for index in range(chain.live[TALLY, ABSENT]):
         slot = chain.live[POOL, index]
         node, away = chain.notes[NODE, slot], staged(instance, chain.arcs, 0, LEAVING, slot).cost
@@ -76,7 +76,7 @@ def _first_pending(chain: Chain, left_out: int) -> int:
 
 @formula
 def _insert_node(
-    instance: Instance, team: Team, chain: Chain, prices: Prices, pending: tuple[int, int], bound: int, key: int
+    instance: Instance, team: Team, chain: Chain, prices: Prices, pending: tuple[int, int, int], bound: int, key: int
 ) -> bool:
     live, index = chain.live, pending[1]
     slot = live[POOL, index]
@@ -97,10 +97,13 @@ _insert = by_features(plain=_insert_node, rich=insert_stop)
 @formula
 def recreate(team: Team, instance: Instance, chain: Chain, prices: Prices, terms: Terms, key: int) -> bool:
     """Whether the step is accepted. It gives up as soon as the value passes the threshold, as insertions add to it."""
-    live, left_out, prizes, turn = chain.live, 0, 0, 0
+    live, left_out, prizes, turn = chain.live, 0, 0, 1
+    order = below(key, 0, 11 + 4 * len(instance.timed))
+    # Where room is short, bulkiest first goes batch by batch: a customer's small batches would fill the large gaps.
+    singly = 1 if terms.absent > 0 and 4 <= order < 8 else 0
     sync(team)
     if team.thread == 0:
-        _set_keys(instance, chain, draw(key, 0))
+        _set_keys(instance, chain, order, draw(key, 1))
     sync(team)
     dearest = MOST_PENALTY // 2 if prices.loads[0] >= HARD else 2 * MOST_PENALTY
     while live[TALLY, ABSENT] > left_out:
@@ -111,7 +114,7 @@ def recreate(team: Team, instance: Instance, chain: Chain, prices: Prices, terms
             bound = max(min(bound, terms.threshold - prizes - value_of(live)), -dearest)
         if terms.roaming:
             bound = min(bound, prize_of(chain, terms, slot))
-        if not _insert(instance, team, chain, prices, (left_out, index), bound, draw(key, turn)):
+        if not _insert(instance, team, chain, prices, (left_out, index, singly), bound, draw(key, turn)):
             prizes += prize_of(chain, terms, slot)
             complete = terms.absent == 0 and not terms.roaming
             if left_out >= terms.absent and (complete or value_of(live) + prizes >= terms.threshold):

@@ -6,6 +6,7 @@ from fractions import Fraction
 import numpy as np
 
 NOISE = 1e-12  # Relative error of a float that still counts as the fraction that was meant.
+MOST_PARTS = 10**6
 ROUND_SCALES = (60000, 6000, 600, 60, 10, 1)  # Halves, thirds and decimals among irrational values stay whole too.
 
 
@@ -19,6 +20,15 @@ def denominator(values: np.ndarray, most: float) -> int | None:
                 return None
             found = wider
     return found if found <= most else None
+
+
+def common_unit(values: np.ndarray, room: float) -> float | None:
+    """The largest amount of which every value is a whole multiple, if a scale within `room` can resolve it."""
+    parts = denominator(values, max(room, MOST_PARTS))
+    if parts is None or values.max() * parts >= 2**53:
+        return None
+    unit = int(np.gcd.reduce(np.rint(values * parts).astype(np.int64))) / parts
+    return unit if unit * room >= 1 else None
 
 
 def _inexact(scaled: np.ndarray) -> np.ndarray:

@@ -34,11 +34,11 @@ RELOAD_BEFORE, RELOAD_AFTER = 1, 2
 
 
 @formula
-def _pending_batches(instance: Instance, chain: Chain, left_out: int, index: int) -> tuple[int, Segment, int]:
+def _pending_batches(instance: Instance, chain: Chain, others: int, index: int) -> tuple[int, Segment, int]:
     """Of the customer at `index` of the pool: the smallest pending batch, the summary of them all, and their number."""
     node = chain.notes[NODE, chain.live[POOL, index]]
     smallest, whole, count = node, visit(instance, node), 1
-    for other in range(left_out, chain.live[TALLY, ABSENT]):
+    for other in range(others, chain.live[TALLY, ABSENT]):
         batch = chain.notes[NODE, chain.live[POOL, other]]
         if other != index and instance.nodes[SITE, batch] == instance.nodes[SITE, node]:
             whole = join(instance, whole, travel(instance, node, batch), visit(instance, batch))
@@ -74,10 +74,11 @@ def _next_batch(instance: Instance, chain: Chain, left_out: int, smallest: int, 
 
 @formula
 def _fill(
-    instance: Instance, chain: Chain, prices: Prices, left_out: int, smallest: int, place: int, reloads: int
+    instance: Instance, chain: Chain, prices: Prices, left_out: int, batches: tuple[int, int], place: int, reloads: int
 ) -> None:
     """Largest first, attach each batch that is no worse here than the smallest alone would be."""
     live, notes, first = chain.live, chain.notes, place
+    batch, smallest = batches  # Only those numbered after the first count.
     was_empty, beyond = live[NEXT, place] == place, suffix_of(instance, live, place)
     prefix, suffix, last, reload = prefix_of(instance, live, place), beyond, 0, instance.reload
     if reloads & RELOAD_BEFORE:
@@ -91,7 +92,6 @@ def _fill(
     entering = travel(instance, notes[NODE, place], smallest)
     leaving = travel(instance, smallest, notes[NODE, live[NEXT, place]])
     limit = penalty(instance, prices, spliced(instance, prefix, entering, visit(instance, smallest), leaving, suffix))
-    batch = 0
     while batch < smallest:
         index = _next_batch(instance, chain, left_out, smallest, batch)
         slot = live[POOL, index]
@@ -116,14 +116,15 @@ def _reloads_to_spare(chain: Chain) -> int:
 
 @formula
 def insert_stop(
-    instance: Instance, team: Team, chain: Chain, prices: Prices, pending: tuple[int, int], bound: int, key: int
+    instance: Instance, team: Team, chain: Chain, prices: Prices, pending: tuple[int, int, int], bound: int, key: int
 ) -> bool:
-    left_out, index = pending
+    left_out, index, singly = pending
+    others = chain.live[TALLY, ABSENT] if singly else left_out  # Where in the pool its other batches may be.
     arcs = staged_slot(team, instance, chain, chain.live[POOL, index])
     best, best_place, best_reloads, smallest = bound, -1, 0, 0
     for reloads in range(4 if instance.reloads and _reloads_to_spare(chain) >= 2 else 1):
         # Worked out again in each turn, since a GPU has too few registers to hold it through the scan.
-        smallest, whole, count = _pending_batches(instance, chain, left_out, index)
+        smallest, whole, count = _pending_batches(instance, chain, others, index)
         # What the rest would cost on another vehicle is unknown, so it is drawn: up to the round trip from the depot.
         split_fee = 1 + below(key, 0, 2 * travel(instance, 0, smallest).cost) if count > 1 else 0
         if reloads == 0:  # The fee is no part of the value, so the bound must not count it.
@@ -136,5 +137,5 @@ def insert_stop(
             best, best_place, best_reloads = value, place, reloads
     sync(team)
     if best_place >= 0 and team.thread == 0:
-        _fill(instance, chain, prices, left_out, smallest, best_place, best_reloads)
+        _fill(instance, chain, prices, left_out, (smallest - 1 if singly else 0, smallest), best_place, best_reloads)
     return best_place >= 0

@@ -46,10 +46,6 @@ class Member:
     roaming: bool = False  # Whether a node may stay out because its place costs more than that.
 
 
-def leg_steps(nodes: int) -> int:
-    return max(LEG_WORK // (nodes + STEP_OVERHEAD), 1)
-
-
 class Annealer:
     def __init__(self, engine: Engine, members: Sequence[Member], ruin: Ruin) -> None:
         self._engine, self._ruin, self.size = engine, ruin, len(members)
@@ -57,6 +53,7 @@ class Annealer:
             sum(map(len, member.routes)) + len(member.absent) + int(member.slots) + 1 for member in members
         )
         self._width = 2 * self._nodes + 2 if engine.problem.reloads else self._nodes
+        self._step_work = (self._nodes + STEP_OVERHEAD) * (1 + max(len(member.absent) for member in members) // 20)
         self._allocate(len(members[0].prices))
         self._has_work = np.zeros(self.size, bool)
         self.replace(np.arange(self.size), members)
@@ -113,7 +110,8 @@ class Annealer:
 
     @property
     def leg(self) -> int:
-        return leg_steps(self._nodes)
+        """The most steps at a time. Each absent node is tried again in every step."""
+        return max(LEG_WORK // self._step_work, 1)
 
     def run_leg(self, steps: Any, temperature: Any, rng: np.random.Generator, stop: Callable[[], bool]) -> None:
         """Up to `leg` steps for each member, at a temperature in units of cost. Either may be one for each member."""
@@ -125,12 +123,13 @@ class Annealer:
         self._controls.write((0, slice(None), slice(3)), controls)
         tables = self._rows, self._absences, self._best, self._controls, self._prices, *self._scratch
         job = Annealing._make((*(each.table for each in tables), self._cached, self._width))
-        work = 10 * int(controls[:, annealing.STEPS].max()) * (self._nodes + STEP_OVERHEAD)
+        work = 10 * int(controls[:, annealing.STEPS].max()) * self._step_work
         at_once = LEGS_A_TEAM * self._teams
         for first in range(0, self.size, at_once):
             if first and stop():
                 return
             self._engine.launch(anneal, job, range(first, min(first + at_once, self.size)), work, self._teams)
+            self._engine.backend.wait()  # Or a GPU's queue would run on past the time limit.
 
     def set_patience(self, patience: float) -> None:
         self._controls.write((0, slice(None), annealing.PATIENCE), max(self._engine.fixed.price(patience), 1))

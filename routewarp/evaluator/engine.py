@@ -1,7 +1,7 @@
 """A problem loaded on a device, and the translation between its plans and the kernels' nodes."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property
 from itertools import chain, groupby, pairwise
 from typing import Any
@@ -51,6 +51,7 @@ class Engine:
     def __init__(self, problem: Problem, backend: Backend, memory_limit: int | None = None) -> None:
         self.problem, self.backend, self._memory_limit = problem, backend, memory_limit
         self._free_bytes = 0
+        self.halted: Callable[[], bool] = lambda: False  # Asked during long launches. A run puts its clock here.
         self.fixed = FixedPoint(problem)
         self.count, self.reload = self.fixed.count, self.fixed.reload
         self.require(bytes_of(self.fixed.arcs.shape), "The travel matrix")

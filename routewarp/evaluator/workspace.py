@@ -25,6 +25,7 @@ from routewarp.evaluator.engine import Engine, Routes, bytes_of, row_of, split_r
 from routewarp.evaluator.kinds import longest_string
 
 NO_ASPIRATION = -(1 << 58)
+SWEEP_SLICE = 50_000_000  # Moves for each team between looks at the clock.
 SUMMARY_WORK = 40  # A position's summaries take about as long as this many moves.
 
 
@@ -172,10 +173,16 @@ class Workspace:
             self.packed, self._pairs.table, bias_table, self.scratch.table, self.ring.table, kinds, int(bool(bias))
         )
 
-    def sweep(self, chunk: range, kinds: int, bias: Buffer | None = None) -> None:
+    def sweep(self, chunk: range, kinds: int, bias: Buffer | None = None) -> bool:
+        """False if the engine was halted before the end."""
+        job, work = self._sweep_job(kinds, bias), kinds.bit_count() * self.width**2 / self.slots / 2
+        at_once = self.teams * max(int(SWEEP_SLICE / work), 1)
         items = range(chunk.start * self.slots, chunk.stop * self.slots)
-        work = kinds.bit_count() * self.width**2 / self.slots / 2
-        self.engine.launch(sweep_route, self._sweep_job(kinds, bias), items, work, self.teams)
+        for first in range(0, len(items), at_once):
+            if first and self.engine.halted():
+                return False
+            self.engine.launch(sweep_route, job, items[first : first + at_once], work, self.teams)
+        return True
 
     def select(self, chunk: range, most: int, ceiling: int) -> None:
         assert self._swept_with is not None
@@ -196,7 +203,9 @@ class Workspace:
         self.need_strings(longest_string(kinds))
         self._set_rules(self.engine.fleet_limit if fleet_limit is None else fleet_limit, aspiration)
         for chunk in self.chunks():
-            self.sweep(chunk, kinds, bias)
+            if not self.sweep(chunk, kinds, bias):
+                self.moves.write((slice(None), 0, selection.KIND), selection.NONE)
+                break
             self.select(chunk, min(most, self.slots), ceiling)
         return self.moves.read((slice(None), 0))
 

@@ -32,6 +32,8 @@ class GpuBackend:
             kernels.use_device(cupy.cuda.Device().id)
             self._cupy, self.device = cupy, properties["name"].decode()
             self.teams = TEAMS_A_MULTIPROCESSOR * properties["multiProcessorCount"]
+            if log:
+                log(f"Using {self.device}. Its first run on a kind of problem spends some minutes compiling.")
 
     def free_bytes(self) -> int:
         if self._cupy is None:

@@ -10,8 +10,11 @@ from routewarp.core.lanes import Address, Table
 
 
 class DeviceBuffer:
+    """All goes through the default stream, as the kernels do, whichever stream the caller has made current."""
+
     def __init__(self, cupy: Any, shape: Shape, full: Shape) -> None:
-        cells = cupy.zeros(full, np.int32)
+        with cupy.cuda.Stream.null:
+            cells = cupy.zeros(full, np.int32)
         self._cupy, self._cells = cupy, cells[: shape[0], : shape[1], : shape[2]]
         self.table = cast(Table, Address(int(cells.data.ptr), full[2], full[1] * full[2]))
 
@@ -21,10 +24,12 @@ class DeviceBuffer:
         return self._cupy.asarray(index) if isinstance(index, np.ndarray | list) else index
 
     def read(self, index: Any = ...) -> np.ndarray:
-        return self._cupy.asnumpy(self._cells[self._on_device(index)])
+        with self._cupy.cuda.Stream.null:
+            return self._cupy.asnumpy(self._cells[self._on_device(index)])
 
     def write(self, index: Any, values: Any) -> None:
-        self._cells[self._on_device(index)] = self._cupy.asarray(np.asarray(values, np.int32))
+        with self._cupy.cuda.Stream.null:
+            self._cells[self._on_device(index)] = self._cupy.asarray(np.asarray(values, np.int32))
 
 
 class SimulatedBuffer:

@@ -33,7 +33,7 @@ def _complete(run: Run, partial: list[tuple[Routes, list[int]]]) -> list[Solutio
     return solutions
 
 
-def repair(run: Run, routes: Routes) -> Solution:
+def repair(run: Run, routes: Routes, sound: bool = False) -> Solution:
     """Any routes made feasible: nodes that break a rule are taken out, and put back with those that are missing."""
     wanted, kept = set(run.nodes), []
     for route in routes:
@@ -42,7 +42,9 @@ def repair(run: Run, routes: Routes) -> Solution:
             if node in wanted or node == run.engine.reload:
                 nodes.append(node)
                 wanted.discard(node)
-        kept.append(run.engine.tidy(nodes))
+        # Repair is quadratic in a route's length, so a long one is cut up unless the plan is known to be `sound`.
+        pieces = [nodes] if sound else [nodes[first : first + GROUP] for first in range(0, len(nodes), GROUP)]
+        kept += map(run.engine.tidy, pieces)
     return _complete(run, [([route for route in kept if route], sorted(wanted))])[0]
 
 

@@ -1,6 +1,6 @@
 """Fleet reduction: empty a route, then ruin and recreate until its nodes have all found a place.
 
-Every rule is hard, so the price is on those left out, and it grows with each step that they stay out. The absence
+Rules are hard, so the price is on those left out, and it grows with each step that they stay out. The absence
 counters are from Christiaens and Vanden Berghe (2020).
 """
 
@@ -16,11 +16,13 @@ from routewarp.search.effort import Effort, Stint
 from routewarp.search.groups import regions
 from routewarp.search.solution import Solution, solution_of
 
-DEAR_VEHICLE = 3  # Arcs. A cheaper vehicle is dropped by the search's own steps.
+DEAR_VEHICLE = 1.5  # Arcs. A cheaper vehicle is dropped by the search's own steps.
 REGION = 1000  # Nodes. Room for an absent node may have to come from far off, so regions are as large as is quick.
 # In typical arcs: the temperature, the price of leaving a node out, and its growth in a step.
 HEAT, PRIZE, PATIENCE = 1.0, 2.0, 0.1
-KEPT_RUNGS = 3
+REGION_ROUTES = 4  # At least, on average.
+REDRAW_LEGS = 200  # With no gain, after which a solution of several regions is divided anew.
+KEPT_RUNGS = 2  # Larger fleets than the least, from which the annealing may start too.
 LONGEST_LEG = 300  # Steps. Most routes are emptied in far fewer, and what is left of the leg is then lost.
 
 
@@ -41,7 +43,7 @@ def fleet_matters(problem: Problem, used: int, arc: float) -> bool:
 
 
 def seeker(engine: Engine, routes: Routes, absent: list[int], fleet: int, arc: float) -> Member:
-    """A chain that looks for a place for every node with that many routes. It sheds nodes that break a rule."""
+    """A chain that looks for a place for every node with that many routes."""
     return Member(routes, fleet, engine.price_row(vehicle=0), absent, prize=PRIZE * arc, patience=PATIENCE * arc)
 
 
@@ -50,7 +52,9 @@ class _Reduction:
 
     def __init__(self, effort: Effort, solution: Solution, arc: float, chains: int) -> None:
         self._engine, self._rng, self._arc = effort.run.engine, effort.run.rng, arc
-        self.parts = regions(self._engine, solution.routes, solution.absent, REGION, self._rng)
+        nodes = sum(map(len, solution.routes)) + len(solution.absent)
+        size = max(REGION, REGION_ROUTES * nodes / max(min(len(solution.routes), self._engine.fleet_limit), 1))
+        self.parts = regions(self._engine, solution.routes, solution.absent, size, self._rng)
         self.region_of = np.arange(max(chains, len(self.parts))) % len(self.parts)
         self._spare = max(self._engine.fleet_limit - len(solution.routes), 0)
 
@@ -74,17 +78,18 @@ def reduce_fleet(
 ) -> list[Solution]:
     """Serve every node, then drop routes while `wanted(routes)`. Returns the last few solutions on the way."""
     run, ladder = effort.run, [solution]
-    if not solution.absent and not wanted(len(solution.routes)):
-        return ladder
-    reduction = _Reduction(effort, solution, arc, chains)
-    annealer = Annealer(run.engine, [reduction.attempt(region) for region in reduction.region_of], Ruin())
+    stale = REDRAW_LEGS
     while ladder[-1].absent or wanted(len(ladder[-1].routes)):
+        if stale >= REDRAW_LEGS:
+            reduction, stale = _Reduction(effort, ladder[-1], arc, chains), 0
+            annealer = Annealer(run.engine, [reduction.attempt(region) for region in reduction.region_of], Ruin())
         steps = stint.next_steps(min(annealer.leg, LONGEST_LEG), annealer.size)
         if not steps:
             break
-        annealer.run_leg(steps, HEAT * arc, run.rng, run.spent)
+        annealer.run_leg(steps, HEAT * arc, run.rng, run.halted)
         left = annealer.fewest_absent()
         better = np.flatnonzero(left < [max(len(reduction.parts[region][1]), 1) for region in reduction.region_of])
+        stale = 0 if len(better) or len(reduction.parts) == 1 else stale + 1
         if not len(better):
             continue
         found = annealer.best()

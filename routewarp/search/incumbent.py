@@ -20,7 +20,8 @@ class Incumbent:
         self._engine, self._clock, self._unservable = engine, clock, unservable
         self.solution: Solution | None = None
         self.history: list[Improvement] = []
-        self._plan = Plan(
+        self._found: Plan | None = None
+        self._given = Plan(
             engine.problem, [], unserved=range(1, engine.problem.num_customers + 1) if self._may_skip else ()
         )
         self._checked: Solution | None = None
@@ -38,7 +39,7 @@ class Incumbent:
             return False
         self.solution = solution
         complete = not solution.absent and not self._unservable
-        if (complete or self._may_skip) and (0, len(solution.absent), *solution.rank[2:]) < self._plan.rank:
+        if (complete or self._may_skip) and (0, len(solution.absent), *solution.rank[2:]) < self._given.rank:
             self.history.append(Improvement(self._clock(), solution.cost, len(solution.routes)))
         return True
 
@@ -57,19 +58,23 @@ class Incumbent:
         return self.offer(population._workspace.routes(feasible[best]))
 
     def offer_plan(self, plan: Plan) -> None:
-        if plan.feasible and plan.rank < self._plan.rank:
-            self._plan = plan
+        if plan.feasible and plan.rank < self._given.rank:
+            self._given = plan
             self.history.append(Improvement(self._clock(), plan.cost, plan.vehicles))
 
     def plan(self) -> Plan:
+        """The latest solution's plan, unless the user's is as good. Earlier calls make no difference to it."""
         if self.solution is not None and self.solution is not self._checked:
-            solution = self._checked = self.solution
+            solution = self.solution
             left_out = [*self._engine.fixed.sites[solution.absent].tolist(), *(self._unservable or ())]
             plan = self._engine.plan_of(solution.routes, left_out if self._may_skip else ())
-            if not plan.feasible and not solution.absent:
+            if plan.feasible or solution.absent or self._found is None:
+                self._found = plan
+            else:
                 warnings.warn(
                     f"The checker rejected a plan of the search: {plan.violations[0]}", RuntimeWarning, stacklevel=2
                 )
-            if plan.rank < self._plan.rank or not self._plan.routes:
-                self._plan = plan
-        return self._plan
+            self._checked = solution
+        if self._found is None or (self._given.routes and self._given.rank <= self._found.rank):
+            return self._given
+        return self._found

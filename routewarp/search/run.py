@@ -47,7 +47,7 @@ class Run:
         self._progress, self._next_report, self._next_check = progress, 0.0, 0.0
         self._began = time.perf_counter() - engine.backend.compiler.seconds
         self.best = Incumbent(engine, self.seconds, unservable)
-        self._shown = self.best.plan()
+        self._shown, engine.halted = self.best.plan(), self.halted
 
     def seconds(self) -> float:
         """Since the run began, less the time that went to compiling."""
@@ -65,11 +65,15 @@ class Run:
         by_count = 0.0 if iterations is None else self.iteration / iterations if iterations else 1.0
         return min(max(by_time, by_count), 1.0)
 
-    def spent(self) -> bool:
-        """Whether to stop. Call it ten times a second or more, in every phase: it also reports progress."""
+    def halted(self) -> bool:
+        """Whether to drop the work in hand, for the clock or the user. It also reports progress."""
         if self._progress and self.seconds() >= self._next_report:
             self.report()
-        return self.stopped or self.share() >= 1
+        return self.stopped or (self.budget.seconds is not None and self.seconds() >= self.budget.seconds)
+
+    def spent(self) -> bool:
+        """Whether to start nothing more. Call this or `halted` ten times a second or more, in every phase."""
+        return self.halted() or self.share() >= 1
 
     def report(self, final: bool = False) -> None:
         now = self.seconds()

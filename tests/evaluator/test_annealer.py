@@ -16,7 +16,7 @@ def annealed(features, threads=1):
     members = [
         Member([], 20, engine.price_row(), nodes),
         Member([nodes], 20, engine.price_row(), prize=20, patience=1, roaming=True),
-        Member([nodes], 20, engine.price_row(3.0, 3.0), adaptive=True),
+        Member([], 20, engine.price_row(30.0, 30.0), nodes, adaptive=True),
     ]
     annealer, rng = Annealer(engine, members, Ruin(crossing=0.5, adaptation=0.1)), np.random.default_rng(0)
     for _ in range(4):

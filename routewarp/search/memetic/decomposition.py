@@ -55,7 +55,7 @@ class Decomposition:
         for _ in range(legs):
             if steps := stint.next_steps(math.ceil(wanted / legs), annealer.size):
                 temperature = self._educator.temperature(heat, stint)
-                annealer.run_leg(np.ceil(steps * sizes / sizes.mean()), temperature, run.rng, run.spent)
+                annealer.run_leg(np.ceil(steps * sizes / sizes.mean()), temperature, run.rng, run.halted)
         return [routes for routes, _ in annealer.last()]
 
     def educate(self, solutions: list[Solution], fleets: list[int], heat: float, stint: Stint) -> list[Solution]:

@@ -90,7 +90,7 @@ class Educator:
         for leg in count(1):
             if steps := stint.next_steps(annealer.leg, annealer.size):
                 annealer.set_patience(patience * PATIENCE_GROWTH ** stint.done())
-                annealer.run_leg(steps, self.temperature(heat, stint), run.rng, run.spent)
+                annealer.run_leg(steps, self.temperature(heat, stint), run.rng, run.halted)
             if not steps or leg % OFFER_EVERY == 0:
                 found = [
                     solution_of(self._engine, best[0] + pupil.rest) if best and not best[1] else None

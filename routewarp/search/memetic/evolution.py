@@ -5,6 +5,7 @@ from itertools import chain
 
 import numpy as np
 
+from routewarp.core.prices import VEHICLE
 from routewarp.evaluator.annealer import Annealer, Member, Ruin
 from routewarp.evaluator.kinds import WIDE, kind_bits
 from routewarp.evaluator.workspace import Workspace
@@ -15,7 +16,7 @@ from routewarp.search.memetic.crossover import cross
 from routewarp.search.memetic.decomposition import Decomposition
 from routewarp.search.memetic.education import SETTLED, Educator, Pupil
 from routewarp.search.memetic.settings import Settings
-from routewarp.search.memetic.survival import survivors
+from routewarp.search.memetic.survival import WIDEST, survivors
 from routewarp.search.scales import typical_arc
 from routewarp.search.solution import Solution, solution_of, without_routes
 
@@ -23,11 +24,13 @@ WARM_UP_STEPS, WARM_UP_SHARE, WARM_UP_HEAT = 40, 0.03, 0.05  # Steps for each no
 FLEET_STEPS = 10_000  # For each node, at most.
 PRICED_FLEET_SHARE = 0.3  # Of `fleet_share`, where a vehicle has a price, since the annealing drops routes too.
 FEWEST = 4  # Solutions in a population that breeds.
-PAIR_STEPS = 12  # A member of the population is worth its share of the budget from this many steps a pair of nodes.
+# Steps of the budget for each member, times the cube of the customers: the larger the instance, the more one long
+# annealing gains over several short ones.
+MEMBER_STEPS = 0.25
 WARM_START_HEAT = 0.25  # Of the founding heat: more would melt the user's plan.
+SHARING_STEPS = 10  # For each node.
 LAST_RESTART = 0.7
 LARGEST_DESCENT = 1500  # Nodes. A sweep is quadratic.
-WIDEST = 256  # Solutions, since survival on the host is quadratic in them.
 
 
 class Evolution:
@@ -96,7 +99,7 @@ class Evolution:
             ]
             annealer = Annealer(engine, members, Ruin())
             while steps := stint.next_steps(annealer.leg, annealer.size):
-                annealer.run_leg(steps, self.educator.temperature(self.settings.child_heat, stint), run.rng, run.spent)
+                annealer.run_leg(steps, self.educator.temperature(self.settings.child_heat, stint), run.rng, run.halted)
                 routes, absent = zip(
                     *(best or part for best, part in zip(annealer.best(), parts, strict=True)), strict=True
                 )
@@ -106,7 +109,7 @@ class Evolution:
         """As many as the budget can educate well, and enough to keep the device busy."""
         if self.run.population:
             return self.run.population
-        affordable = self.effort.steps_left() / (PAIR_STEPS * self.run.problem.num_customers**2)
+        affordable = self.effort.steps_left() / (MEMBER_STEPS * self.run.problem.num_customers**3)
         size = int(min(affordable, self.settings.largest_population))
         groups = self.decomposition.groups_in(solution.routes)
         size = (
@@ -141,6 +144,18 @@ class Evolution:
         founders = self._descend(self._anneal(starts, fleets, heat, stint))
         return survivors(self.engine, founders + (ladder if warm or len(founders) < 2 else []), size)
 
+    def _share_vehicles(self, solutions: list[Solution]) -> list[Solution]:
+        """A trip costs the same on any vehicle, so steps that cost nothing can empty one that has a tiny price."""
+        if not solutions or not self.run.problem.reloads or self.by_fleet or self.nodes > LARGEST_DESCENT:
+            return solutions
+        prices = self.engine.price_row()
+        prices[VEHICLE] += 1
+        annealer = Annealer(self.engine, [Member(each.routes, len(each.routes), prices) for each in solutions], Ruin())
+        stint = self.effort.stint(steps=SHARING_STEPS * self.nodes * len(solutions))
+        while steps := stint.next_steps(annealer.leg, annealer.size):
+            annealer.run_leg(steps, 0.0, self.run.rng, self.run.halted)
+        return [min(old, solution_of(self.engine, *new)) for old, new in zip(solutions, annealer.last(), strict=True)]
+
     def _descend(self, solutions: list[Solution]) -> list[Solution]:
         """Whole-neighbourhood descent, for the moves that ruin-and-recreate is slow to find, such as reversals."""
         if solutions and self.nodes <= LARGEST_DESCENT and not self.run.spent():
@@ -153,6 +168,7 @@ class Evolution:
             solutions = [
                 min(*pair) if ok else pair[0] for *pair, ok in zip(solutions, ends, workspace.feasible(), strict=True)
             ]
+        solutions = self._share_vehicles(solutions)
         for solution in solutions:
             self.run.best.offer(solution)
         return solutions

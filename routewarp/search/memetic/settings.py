@@ -8,16 +8,16 @@ from routewarp.search.settings import setting
 @dataclass(frozen=True)
 class Settings:
     largest_population: int = 12
-    founding_share: float = setting(0.4, most=1)
-    founding_steps: int = 2000
+    founding_share: float = setting(0.5, most=1)
+    founding_steps: int = 6000
     founding_heat: float = 1.5
     child_steps: int = 150
     child_heat: float = 0.3
     final_heat: float = 0.04
     stale_children: int = 100
     fleet_share: float = setting(0.25, least=0, most=0.9)
-    group_stops: int = 250
-    group_routes: int = 8
+    group_stops: int = 130
+    group_routes: int = 10
     removed: float = setting(10.0, most=100)
     longest_string: int = setting(10, most=100)
     crossing: float = setting(0.1, least=0, most=1)

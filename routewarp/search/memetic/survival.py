@@ -6,6 +6,7 @@ from routewarp.evaluator.engine import Engine, Routes, row_of
 from routewarp.search.solution import Solution
 
 ELITE_SHARE = 0.35  # So many of the best survive however alike they are.
+WIDEST = 256  # Diversity is quadratic. A larger population needs less care for it, and survives by cost alone.
 NEIGHBOURS = 3  # Diversity is the distance to this many of the most similar others.
 
 
@@ -27,6 +28,8 @@ def _distances(engine: Engine, solutions: list[Solution]) -> np.ndarray:
 def survivors(engine: Engine, solutions: list[Solution], size: int) -> list[Solution]:
     """At most `size` of them with no two the same, the fittest first."""
     solutions = sorted({each.rank: each for each in reversed(solutions)}.values())
+    if size > WIDEST:
+        return solutions[:size]
     distances, alive = _distances(engine, solutions), np.arange(len(solutions))
     while True:
         nearest = np.sort(distances[np.ix_(alive, alive)], axis=1)[:, : min(NEIGHBOURS, len(alive) - 1)]
