@@ -2,7 +2,8 @@
 
 A chain crosses infeasible ground in one of two ways. A *penalised* one may break rules, at weights that adapt slowly;
 that suits long routes with loose windows. A *roaming* one keeps every rule but may leave nodes out, at a price that
-grows for each node as it waits; that suits a fleet that is only just enough.
+grows for each node as it waits; that suits a fleet that is only just enough. A *strict* one does neither,
+and is the safest where the budget allows only one.
 """
 
 from itertools import count
@@ -24,7 +25,11 @@ FIRST_WEIGHT = 4  # Typical weights.
 WEIGHT_RANGE = (-3, 6)  # Doublings from there. Heavier ones only freeze a chain that is stuck.
 CALIBRATING, SETTLED = 0.1, 0.006  # The most doublings of a weight in one adjustment.
 PATIENCE_GROWTH = 4  # Over a stint, so that everyone is served by its end.
+BATCH_COOLING = 0.35
 OFFER_EVERY = 16  # Legs, so that progress reports and checkpoints keep up with a long stint.
+
+
+PENALISED, ROAMING, STRICT = range(3)
 
 
 class Pupil(NamedTuple):
@@ -34,7 +39,7 @@ class Pupil(NamedTuple):
     absent: list[int]
     rest: Routes
     fleet: int  # The most routes in all.
-    roaming: bool = False
+    way: int = PENALISED
     leniency: float = 0.0  # Its weights start this many doublings low.
 
 
@@ -65,7 +70,9 @@ class Educator:
         return Annealer(self._engine, members, ruin)
 
     def temperature(self, heat: float, stint: Stint) -> float:
-        return float(self.arc * heat * (min(self.settings.final_heat, heat) / heat) ** stint.done())
+        # Batches give a plan many more ways to be slightly worse, so it melts sooner.
+        melting = (self._engine.problem.num_customers / self._engine.count) ** BATCH_COOLING
+        return float(self.arc * melting * heat * (min(self.settings.final_heat, heat) / heat) ** stint.done())
 
     def learn(self, annealer: Annealer, members: list[Member]) -> None:
         """Later chains start from the weights at which these ended."""
@@ -78,11 +85,10 @@ class Educator:
         run, members = self._run, []
         for pupil in pupils:
             used = len(pupil.routes) + len(pupil.rest)
-            members.append(
-                self.member(pupil.routes, pupil.absent, pupil.fleet - used, self.own_fleet - used, pupil.roaming)
-            )
-            members[-1].roaming = pupil.roaming
-            members[-1].prices[WARP_WEIGHT:] -= 0 if pupil.roaming else int(pupil.leniency * DOUBLING)
+            spare, free = pupil.fleet - used, self.own_fleet - used
+            members.append(self.member(pupil.routes, pupil.absent, spare, free, hard=pupil.way != PENALISED))
+            members[-1].roaming = pupil.way == ROAMING
+            members[-1].prices[WARP_WEIGHT:] -= int(pupil.leniency * DOUBLING) if pupil.way == PENALISED else 0
         annealer = self.annealer(members, stint)
         # One node absent throughout, by turns, would raise each node's price by `patience` arcs.
         nodes = sum(sum(map(len, pupil.routes)) for pupil in pupils)

@@ -14,7 +14,7 @@ from routewarp.search.fleet import fewest_possible, fleet_matters, reduce_fleet
 from routewarp.search.groups import regions
 from routewarp.search.memetic.crossover import cross
 from routewarp.search.memetic.decomposition import Decomposition
-from routewarp.search.memetic.education import SETTLED, Educator, Pupil
+from routewarp.search.memetic.education import PENALISED, ROAMING, SETTLED, STRICT, Educator, Pupil
 from routewarp.search.memetic.settings import Settings
 from routewarp.search.memetic.survival import WIDEST, survivors
 from routewarp.search.scales import typical_arc
@@ -24,7 +24,7 @@ WARM_UP_STEPS, WARM_UP_SHARE, WARM_UP_HEAT = 40, 0.03, 0.05  # Steps for each no
 FLEET_STEPS = 10_000  # For each node, at most.
 PRICED_FLEET_SHARE = 0.3  # Of `fleet_share`, where a vehicle has a price, since the annealing drops routes too.
 FEWEST = 4  # Solutions in a population that breeds.
-# Steps of the budget for each member, times the cube of the customers: the larger the instance, the more one long
+# Steps of the budget for each member, times the cube of the nodes: the larger the instance, the more one long
 # annealing gains over several short ones.
 MEMBER_STEPS = 0.25
 WARM_START_HEAT = 0.25  # Of the founding heat: more would melt the user's plan.
@@ -42,6 +42,7 @@ class Evolution:
         self.decomposition = Decomposition(self.educator)
         # Of penalised and of roaming children. The next child's way is drawn from these, by Thompson sampling.
         self.successes, self.failures = np.zeros((2, 2))
+        self.breeds = True  # Else the budget is better spent on one long annealing.
         # Only a run against the clock may suit itself to the device.
         self.teams = 1 if self.run.budget.seconds is None else min(self.engine.backend.teams, WIDEST)
 
@@ -108,13 +109,12 @@ class Evolution:
     def _population_size(self, solution: Solution) -> int:
         """As many as the budget can educate well, and enough to keep the device busy."""
         if self.run.population:
+            self.breeds = self.run.population > 1
             return self.run.population
-        affordable = self.effort.steps_left() / (MEMBER_STEPS * self.run.problem.num_customers**3)
-        size = int(min(affordable, self.settings.largest_population))
         groups = self.decomposition.groups_in(solution.routes)
-        size = (
-            max(size, min(FEWEST, self.settings.largest_population)) if groups == 1 else size if size >= FEWEST else 1
-        )
+        affordable = self.effort.steps_left() / (MEMBER_STEPS * self.nodes**3)
+        self.breeds = affordable >= (1 if groups == 1 else FEWEST)
+        size = int(min(max(affordable, FEWEST), self.settings.largest_population)) if self.breeds else 1
         at_once = math.ceil(self.teams / groups)
         return at_once * math.ceil(size / at_once)
 
@@ -123,7 +123,9 @@ class Evolution:
             return self.decomposition.educate(starts, fleets, heat, stint)
         # Which way through infeasible ground is best differs by instance, so the members differ in it.
         pupils = [
-            Pupil(start.routes, [], [], fleet, k % 2 == 1, self.settings.leniency * k / len(starts))
+            Pupil(
+                start.routes, [], [], fleet, k % 2 if self.breeds else STRICT, self.settings.leniency * k / len(starts)
+            )
             for k, (start, fleet) in enumerate(zip(starts, fleets, strict=True))
         ]
         return [*filter(None, self.educator.educate(pupils, heat, stint))]
@@ -133,14 +135,14 @@ class Evolution:
         run, effort, settings = self.run, self.effort, self.settings
         run.phase, warm = "annealing", run.start is not None
         starts = [ladder[-1 - (k + k // len(ladder)) % len(ladder)] for k in range(size)]
-        fleets = [self._fleet(start, 0 if len(ladder) > 1 and size > 1 else self.nodes) for start in starts]
+        fleets = [self._fleet(start, 0 if len(ladder) > 1 and self.breeds else self.nodes) for start in starts]
         founding = effort.steps_left() * settings.founding_share / size
-        if size > 1 and founding > settings.child_steps * min(run.problem.num_customers, settings.group_stops):
+        if self.breeds and founding > settings.child_steps * min(run.problem.num_customers, settings.group_stops):
             until = effort.share() + settings.founding_share * (1 - effort.share())
             stint = effort.stint(until, size * settings.founding_steps * self.nodes)
         else:  # Children would be worth less than their steps.
             stint = effort.stint(0.99 if self.nodes <= LARGEST_DESCENT else 1)
-        heat = settings.founding_heat * (WARM_START_HEAT if warm and size == 1 else 1)
+        heat = settings.founding_heat * (WARM_START_HEAT if warm and not self.breeds else 1)
         founders = self._descend(self._anneal(starts, fleets, heat, stint))
         return survivors(self.engine, founders + (ladder if warm or len(founders) < 2 else []), size)
 
@@ -187,7 +189,7 @@ class Evolution:
             rng,
         )
         penalised, roaming = rng.beta(1 + self.successes, 1 + self.failures)
-        return child._replace(roaming=bool(roaming > penalised))
+        return child._replace(way=ROAMING if roaming > penalised else PENALISED)
 
     def _breed(self, population: list[Solution], size: int) -> None:
         """Until the budget ends, or the population is stale and there is time for another."""
@@ -202,7 +204,7 @@ class Evolution:
             median, known = sorted(population)[len(population) // 2], {each.rank for each in population}
             for child, result in zip(children, educated, strict=True):
                 good = result and result < median and result.rank not in known
-                (self.successes if good else self.failures)[int(child.roaming)] += 1
+                (self.successes if good else self.failures)[child.way] += 1
             grown = self._descend([*filter(None, educated)])
             stale = 0 if grown and min(grown) < min(population) else stale + brood
             population = survivors(self.engine, population + grown, size)
