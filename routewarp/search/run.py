@@ -1,5 +1,6 @@
 """What every driver is given: the problem on a device, the budget, random numbers and the best solution so far."""
 
+import math
 import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -82,9 +83,8 @@ class Run:
             self._shown = self.best.plan()
             self._next_check = now + (self.seconds() - now) / CHECKING_SHARE
         plan = self._shown
-        state = Progress(
-            now, self.iteration, self.phase, plan.cost, plan.vehicles, plan.feasible, plan if plan.routes else None
-        )
+        cost, shown = (plan.cost, plan) if plan.routes or not self.nodes else (math.inf, None)
+        state = Progress(now, self.iteration, self.phase, cost, plan.vehicles, plan.feasible, shown)
         if self._progress and self._progress(state):
             self.stopped = True
 

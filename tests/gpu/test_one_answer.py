@@ -14,7 +14,15 @@ from routewarp.generate import generate
 from tests.gpu.simulated import outcome
 from tests.naive import FEATURES, random_problem
 
-CASES = [*(("kernels", features) for features in FEATURES), ("tabu", "plain"), ("tabu", "all"), ("memetic", "plain")]
+CASES = [
+    *(("kernels", features) for features in FEATURES),
+    ("tabu", "plain"),
+    ("tabu", "all"),
+    ("memetic", "plain"),
+    ("papers", "plain"),
+    ("split-tabu", "split"),
+    ("alns", "trips"),
+]
 no_device = pytest.mark.skipif(not devices._has_driver(), reason="there is no NVIDIA driver")
 
 
