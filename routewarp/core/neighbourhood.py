@@ -9,13 +9,14 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from routewarp.core.instance import Instance, travel
-from routewarp.core.lanes import Table, Team, formula, lanes, spread, sync
+from routewarp.core.lanes import Lanes, Table, Team, formula, lanes, spread, sync
 from routewarp.core.moves import (
     ADD_RELOAD,
     DROP_RELOAD,
     REVERSE,
     TAILS,
     Outcome,
+    Side,
     Stretch,
     drop_reload,
     exchange,
@@ -30,8 +31,9 @@ from routewarp.core.packed import LONGEST_STRING, NODE, string_from
 from routewarp.core.segments import visit
 from routewarp.core.staging import ENTERING, LEAVING, stage, staged
 
-RING = 8  # Staged nodes: a power of two that holds a string and its two neighbours.
-TILE = 256  # Partner cuts are taken this many at a time, so that their summaries stay in the first-level cache.
+RING = 16  # Staged nodes: a power of two that holds a block of cuts, a string and its follower.
+TILE = 128  # Partner cuts are taken this many at a time, so that their summaries stay in the first-level cache.
+STRING_KINDS = (1 << REVERSE) - 2
 Record = Callable[..., None]
 
 
@@ -51,16 +53,33 @@ def _only(outcome: Outcome, wanted: Any) -> Outcome:
 
 
 @formula
+def tails_at(instance: Instance, walk: Walk, one: Side, i: int, j: Lanes) -> Outcome:
+    to_other = staged(instance, walk.ring, i & (RING - 1), LEAVING, j + 1)
+    to_one = staged(instance, walk.ring, (i + 1) & (RING - 1), ENTERING, j)
+    return _only(
+        exchange_tails(instance, one, side(instance, walk.state, j, 0), to_other, to_one), j < walk.reach[0, j]
+    )
+
+
+@formula
+def strings_at(instance: Instance, walk: Walk, a: int, b: int, one: Side, i: int, j: Lanes) -> Outcome:
+    arcs = (
+        staged(instance, walk.ring, i & (RING - 1), LEAVING, j + 1),
+        staged(instance, walk.ring, (i + a + 1) & (RING - 1), ENTERING, j + b),
+        staged(instance, walk.ring, (i + 1) & (RING - 1), ENTERING, j),
+        staged(instance, walk.ring, (i + a) & (RING - 1), LEAVING, j + (b + 1)),
+    )
+    return _only(exchange(instance, a, b, one, side(instance, walk.state, j, b), arcs), j + b < walk.reach[0, j])
+
+
+@formula
 def _tails(
     team: Team, instance: Instance, walk: Walk, i: int, tile: tuple[int, int], record: Record, sink: Any
 ) -> None:
     one = spread(team, side(instance, walk.state, i, 0))
     for first in range(tile[0], tile[1], team.width):
         j = lanes(team, first)
-        to_other = staged(instance, walk.ring, i & (RING - 1), LEAVING, j + 1)
-        to_one = staged(instance, walk.ring, (i + 1) & (RING - 1), ENTERING, j)
-        outcome = exchange_tails(instance, one, side(instance, walk.state, j, 0), to_other, to_one)
-        record(instance, sink, TAILS, j, i, True, _only(outcome, j < walk.reach[0, j]))
+        record(instance, sink, TAILS, j, i, True, tails_at(instance, walk, one, i, j))
 
 
 @formula
@@ -70,45 +89,56 @@ def _strings(
     one = spread(team, side(instance, walk.state, i, a))
     for first in range(tile[0], tile[1], team.width):
         j = lanes(team, first)
-        arcs = (
-            staged(instance, walk.ring, i & (RING - 1), LEAVING, j + 1),
-            staged(instance, walk.ring, (i + a + 1) & (RING - 1), ENTERING, j + b),
-            staged(instance, walk.ring, (i + 1) & (RING - 1), ENTERING, j),
-            staged(instance, walk.ring, (i + a) & (RING - 1), LEAVING, j + (b + 1)),
-        )
-        outcome = exchange(instance, a, b, one, side(instance, walk.state, j, b), arcs)
-        record(instance, sink, 4 * a + b, j, i, True, _only(outcome, j + b < walk.reach[0, j]))
+        record(instance, sink, 4 * a + b, j, i, True, strings_at(instance, walk, a, b, one, i, j))
+
+
+@formula
+def _walk_cut(
+    team: Team, instance: Instance, walk: Walk, kinds: int, i: int, tile: tuple[int, int], record: Record, sink: Any
+) -> None:
+    if kinds & (1 << TAILS):
+        _tails(team, instance, walk, i, tile, record, sink)
+    for kind in range(1, REVERSE if kinds & STRING_KINDS else 0):
+        a, b = sizes(kind)
+        if not kinds & (1 << kind) or i + a >= walk.end:
+            continue
+        # Three copies of one loop, each without the half of the formula that it does not need.
+        if b == 0:
+            _strings(team, instance, walk, a, 0, i, tile, record, sink)
+        elif a == 0:
+            _strings(team, instance, walk, 0, b, i, tile, record, sink)
+        else:
+            _strings(team, instance, walk, a, b, i, tile, record, sink)
 
 
 @formula
 def walk_between(
-    team: Team, instance: Instance, walk: Walk, partners: tuple[int, int], visit_cut: Record, record: Record, sink: Any
+    team: Team,
+    instance: Instance,
+    walk: Walk,
+    partners: tuple[int, int],
+    visit_cut: Callable[..., int],
+    record: Record,
+    sink: Any,
 ) -> None:
-    """All moves between this route and the wanted cuts among `partners`. `visit_cut` is called before each cut's."""
-    for low in range(partners[0], partners[1], TILE):
-        tile = (low, min(low + TILE, partners[1]))
-        staged_to = walk.start
-        for i in range(walk.start, walk.end):
-            sync(team)
-            while staged_to <= min(i + walk.longest + 1, walk.end):
-                node, slot = walk.state[NODE, staged_to], staged_to & (RING - 1)
-                stage(team, instance, walk.ring, slot, node, walk.state, low, tile[1] + LONGEST_STRING + 1)
-                staged_to += 1
-            visit_cut(team, sink, i, tile)
-            sync(team)
-            if walk.kinds & (1 << TAILS):
-                _tails(team, instance, walk, i, tile, record, sink)
-            for kind in range(1, REVERSE):
-                a, b = sizes(kind)
-                if not walk.kinds & (1 << kind) or i + a >= walk.end:
-                    continue
-                # Three copies of one loop, each without the half of the formula that it does not need.
-                if b == 0:
-                    _strings(team, instance, walk, a, 0, i, tile, record, sink)
-                elif a == 0:
-                    _strings(team, instance, walk, 0, b, i, tile, record, sink)
-                else:
-                    _strings(team, instance, walk, a, b, i, tile, record, sink)
+    """All moves between this route and the wanted cuts among `partners`.
+
+    `visit_cut` is called before each cut's moves, and returns the kinds of them that are still to be walked.
+    """
+    staged_to, block = walk.start, RING - LONGEST_STRING - 1
+    for first in range(walk.start, walk.end, block):
+        stop = min(first + block, walk.end)
+        sync(team)
+        # Across all partners at once: gathering tile by tile would fetch each line of a matrix row many times.
+        while staged_to <= min(stop + walk.longest, walk.end):
+            node, slot = walk.state[NODE, staged_to], staged_to & (RING - 1)
+            stage(team, instance, walk.ring, slot, node, walk.state, partners[0], partners[1] + LONGEST_STRING + 1)
+            staged_to += 1
+        sync(team)
+        for low in range(partners[0], partners[1], TILE):
+            for i in range(first, stop):
+                tile = (low, min(low + TILE, partners[1]))
+                _walk_cut(team, instance, walk, visit_cut(team, instance, walk, sink, i, tile), i, tile, record, sink)
 
 
 @formula

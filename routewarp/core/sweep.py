@@ -3,12 +3,15 @@
 from typing import NamedTuple
 
 from routewarp.core.instance import Instance
-from routewarp.core.lanes import Lanes, Table, Team, formula, lanes, sheet, smaller, sync, where
+from routewarp.core.lanes import MOST_LANES, Lanes, Table, Team, formula, lanes, sheet, smaller, spread, sync, where
 from routewarp.core.limits import NO_MOVE
-from routewarp.core.moves import ADD_RELOAD, KIND_BITS, TAILS, Outcome, sizes
-from routewarp.core.neighbourhood import Walk, walk_between, walk_within
+from routewarp.core.moves import ADD_RELOAD, KIND_BITS, TAILS, Outcome, side, sizes
+from routewarp.core.neighbourhood import Walk, strings_at, tails_at, walk_between, walk_within
 from routewarp.core.packed import CLOSING_PRICE, END, LENGTH, NODE, ROUTE, Packed, start_of, state_of
 from routewarp.core.prices import Prices, load_prices, penalty
+
+TAKE, GIVE, SWAP = 1, 4, 5  # The kinds of relocate, either way, and of swap.
+BASIC_KINDS = 1 << TAILS | 1 << TAKE | 1 << GIVE | 1 << SWAP
 
 BARRED = -1  # In `bias`. Other entries are a surcharge on moves that do not improve.
 
@@ -50,7 +53,7 @@ def pair_sheet(sweep: Sweep, solution: int, tabu: int, field: int) -> Table:
 
 
 @formula
-def _keep(scratch: Table, tabu: int, column: Lanes, value: Lanes, code: int) -> None:
+def _keep(scratch: Table, tabu: int, column: Lanes, value: Lanes, code: Lanes) -> None:
     # Both are loaded before either is stored. Otherwise LLVM makes a masked store, which on AMD doubles a sweep's time.
     best, best_code = scratch[BEST + 2 * tabu, column], scratch[CODE + 2 * tabu, column]
     scratch[BEST + 2 * tabu, column] = smaller(value, best)
@@ -73,28 +76,57 @@ def _biases(
 
 
 @formula
-def _record(
-    instance: Instance, sink: _Sink, kind: int, column: Lanes, other: int, between: bool, move: Outcome
-) -> None:
+def _value(instance: Instance, sink: _Sink, between: bool, move: Outcome) -> Lanes:
     value = move.cost + penalty(instance, sink.prices, move.first) - move.refund
     if between:
         value = value + penalty(instance, sink.prices, move.second) - where(move.empties, sink.closing_price, 0)
-    code = (other << KIND_BITS) + kind
-    if sink.biased:
-        first, second = _biases(instance, sink, kind, column, other, between)
-        barred = (first | second) < 0
-        _keep(sink.scratch, TABU, column, where(move.valid & barred, value, NO_MOVE), code)
-        value = where(barred, NO_MOVE, where(value < 0, value, value + first + second))
-    _keep(sink.scratch, ALLOWED, column, where(move.valid, value, NO_MOVE), code)
+    return where(move.valid, value, NO_MOVE)
 
 
 @formula
-def _gather_bias(team: Team, sink: _Sink, cut: int, tile: tuple[int, int]) -> None:
+def _record(
+    instance: Instance, sink: _Sink, kind: int, column: Lanes, other: int, between: bool, move: Outcome
+) -> None:
+    value, code = _value(instance, sink, between, move), (other << KIND_BITS) + kind
     if sink.biased:
-        node = sink.state[NODE, cut + 1]
+        first, second = _biases(instance, sink, kind, column, other, between)
+        barred = (first | second) < 0
+        _keep(sink.scratch, TABU, column, where(barred, value, NO_MOVE), code)
+        value = where(barred, NO_MOVE, value + where((value < 0) | (value == NO_MOVE), 0, first + second))
+    _keep(sink.scratch, ALLOWED, column, value, code)
+
+
+@formula
+def _basic_moves(team: Team, instance: Instance, walk: Walk, sink: _Sink, i: int, tile: tuple[int, int]) -> None:
+    """2-opt*, both relocates and swap in one loop, which shares their loads and half of their joins."""
+    cut, node = spread(team, side(instance, walk.state, i, 0)), spread(team, side(instance, walk.state, i, 1))
+    for first in range(tile[0], tile[1], team.width):
+        j = lanes(team, first)
+        tails = _value(instance, sink, True, tails_at(instance, walk, cut, i, j))
+        taken = _value(instance, sink, True, strings_at(instance, walk, 0, 1, cut, i, j))
+        given = _value(instance, sink, True, strings_at(instance, walk, 1, 0, node, i, j))
+        swapped = _value(instance, sink, True, strings_at(instance, walk, 1, 1, node, i, j))
+        keeping, giving = smaller(tails, taken), smaller(given, swapped)
+        kind = where(giving < keeping, where(swapped < given, SWAP, GIVE), where(taken < tails, TAKE, TAILS))
+        _keep(sink.scratch, ALLOWED, j, smaller(keeping, giving), kind + (i << KIND_BITS))
+
+
+@formula
+def _visit_cut(team: Team, instance: Instance, walk: Walk, sink: _Sink, i: int, tile: tuple[int, int]) -> int:
+    if sink.biased:
+        node = sink.state[NODE, i + 1]
         for first in range(tile[0], tile[1], team.width):
             j = lanes(team, first)
             sink.scratch[THEIR_BIAS, j] = sink.bias[node, sink.state[ROUTE, j]]
+    # With more fields than a plain instance has, one loop would need more registers than a GPU has.
+    elif (
+        len(instance.capacity) + len(instance.rich) == 1
+        and walk.kinds & BASIC_KINDS == BASIC_KINDS
+        and i + 1 < walk.end
+    ):
+        _basic_moves(team, instance, walk, sink, i, tile)
+        return walk.kinds - BASIC_KINDS
+    return walk.kinds
 
 
 @formula
@@ -132,7 +164,8 @@ def sweep_route(team: Team, instance: Instance, sweep: Sweep, item: int) -> None
     lowest = 0
     while lowest < route and packed.changed[solution, lowest]:
         lowest += 1
-    low, high = start_of(packed, solution, lowest), packed.totals[solution, LENGTH] - 1
+    # Loads that start on a cache line cross fewer of them. No pair is stored for the cuts that this adds.
+    low, high = start_of(packed, solution, lowest) & -MOST_LANES // 2, packed.totals[solution, LENGTH] - 1
     for first in range(low, high + team.width, team.width):
         j = lanes(team, first)
         partner = state[ROUTE, j]
@@ -146,7 +179,9 @@ def sweep_route(team: Team, instance: Instance, sweep: Sweep, item: int) -> None
     sink = _Sink(state, scratch, bias, prices, packed.totals[solution, CLOSING_PRICE], sweep.biased, route)
     walk = Walk(state, sheet(sweep.ring, team.number), scratch, sweep.kinds, packed.longest, start, end)
     walk_within(team, instance, walk, _record, sink)
-    walk_between(team, instance, walk, (end if lowest == route else low, high), _gather_bias, _record, sink)
+    walk_between(
+        team, instance, walk, (end & -MOST_LANES // 2 if lowest == route else low, high), _visit_cut, _record, sink
+    )
     sync(team)
     for partner in range(lowest + team.thread, packed.slots, team.threads):
         if partner == route or _is_wanted(packed, solution, route, partner):

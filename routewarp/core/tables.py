@@ -62,8 +62,8 @@ def write(instance: Instance, sink: Sink, kind: int, column: Lanes, other: int, 
 
 
 @formula
-def _nothing(team: Team, sink: Sink, cut: int, tile: tuple[int, int]) -> None:
-    pass
+def _all_kinds(team: Team, instance: Instance, walk: Walk, sink: Sink, cut: int, tile: tuple[int, int]) -> int:
+    return walk.kinds
 
 
 @formula
@@ -82,4 +82,4 @@ def tabulate_route(team: Team, instance: Instance, job: Tabulation, item: int) -
     walk = Walk(state, sheet(job.ring, team.number), reach, 1 << job.kind, packed.longest, start, end)
     walk_within(team, instance, walk, write, sink)
     low = 0 if job.partners == ALL_PARTNERS else end if job.partners == LATER_PARTNERS else high
-    walk_between(team, instance, walk, (low, high), _nothing, write, sink)
+    walk_between(team, instance, walk, (low, high), _all_kinds, write, sink)

@@ -66,6 +66,7 @@ class Workspace:
         self._swept_with: tuple[int, Buffer | None] | None = None
         self._totals: np.ndarray | None = None
         self._summarised = False
+        self._ages = np.zeros((size, slots), np.int32)  # Only with chunks: 0 for the routes that changed last.
         self.version = 0  # Of the rows: a move is good for one version only.
 
     @classmethod
@@ -120,8 +121,8 @@ class Workspace:
         for first in range(0, self.size, self.resident):
             chunk = range(first, min(first + self.resident, self.size))
             if self.resident < self.size:
-                self.forget(slice(chunk.start, chunk.stop))
-            if not self._summarised:
+                self.totals.write((0, slice(chunk.start, chunk.stop), STALE), 1)
+            if self.resident < self.size or not self._summarised:
                 self.engine.launch(summarise, self.packed, chunk, SUMMARY_WORK * self.width, self.teams)
                 self._summarised = True
             yield chunk
@@ -184,6 +185,22 @@ class Workspace:
             self.engine.launch(sweep_route, job, items[first : first + at_once], work, self.teams)
         return True
 
+    def _sweep_again(self, chunk: range, kinds: int, bias: Buffer | None) -> bool:
+        """Rebuild the best moves that a chunk lost when it gave up its place.
+
+        Which of two equal moves is kept depends on which route of the pair changed last. So the routes are swept in
+        the order in which they changed, and the result is that of a population that fits whole.
+        """
+        self._sweep_job(kinds, bias)
+        index, ages = (0, slice(chunk.start, chunk.stop)), self._ages[chunk.start : chunk.stop]
+        ages[:] = [np.unique(row, return_inverse=True)[1] for row in np.where(self.changed.read(index), -1, ages)]
+        for age in range(ages.max(), -1, -1):
+            self.changed.write(index, ages == age)
+            if not self.sweep(chunk, kinds, bias):
+                self.changed.write(index, 1)
+                return False
+        return True
+
     def select(self, chunk: range, most: int, ceiling: int) -> None:
         assert self._swept_with is not None
         job = Selection(self._sweep_job(*self._swept_with), self.rules.table, self.moves.table, most, ceiling)
@@ -203,7 +220,7 @@ class Workspace:
         self.need_strings(longest_string(kinds))
         self._set_rules(self.engine.fleet_limit if fleet_limit is None else fleet_limit, aspiration)
         for chunk in self.chunks():
-            if not self.sweep(chunk, kinds, bias):
+            if not (self.sweep if self.resident == self.size else self._sweep_again)(chunk, kinds, bias):
                 self.moves.write((slice(None), 0, selection.KIND), selection.NONE)
                 break
             self.select(chunk, min(most, self.slots), ceiling)

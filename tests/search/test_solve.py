@@ -170,10 +170,7 @@ def test_the_callback_stops_the_run(algorithm):
 
 
 @both
-def test_ctrl_c_gives_the_best_plan_so_far(algorithm, request):
-    before = signal.signal(signal.SIGINT, signal.default_int_handler)  # A job in the background starts by ignoring it.
-    request.addfinalizer(lambda: signal.signal(signal.SIGINT, before))
-
+def test_ctrl_c_gives_the_best_plan_so_far(algorithm):
     def interrupt(state):
         if state.plan and not sent:
             sent.append(os.kill(os.getpid(), signal.SIGINT))
