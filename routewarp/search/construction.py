@@ -35,7 +35,8 @@ def _complete(run: Run, partial: list[tuple[Routes, list[int]]]) -> list[Solutio
 
 def repair(run: Run, routes: Routes, sound: bool = False) -> Solution:
     """Any routes made feasible: nodes that break a rule are taken out, and put back with those that are missing."""
-    wanted, kept = set(run.nodes), []
+    wanted = set(run.nodes)
+    kept: Routes = []
     for route in routes:
         nodes = []
         for node in route:

@@ -82,7 +82,7 @@ def reduce_fleet(
     while ladder[-1].absent or wanted(len(ladder[-1].routes)):
         if stale >= REDRAW_LEGS:
             reduction, stale = _Reduction(effort, ladder[-1], arc, chains), 0
-            annealer = Annealer(run.engine, [reduction.attempt(region) for region in reduction.region_of], Ruin())
+            annealer = Annealer(run.engine, [reduction.attempt(k) for k in reduction.region_of.tolist()], Ruin())
         steps = stint.next_steps(min(annealer.leg, LONGEST_LEG), annealer.size)
         if not steps:
             break
