@@ -8,7 +8,7 @@ from routewarp.evaluator.annealer import Annealer, Member, Ruin
 from routewarp.evaluator.engine import Routes
 from routewarp.search.groups import regions
 from routewarp.search.run import Run
-from routewarp.search.solution import Solution, solution_of
+from routewarp.search.solution import Solution, joined
 
 GROUP = 800  # Nodes. Insertion is quadratic within a group.
 AT_ONCE = 20_000  # Nodes, between looks at the clock.
@@ -27,8 +27,7 @@ def _complete(run: Run, partial: list[tuple[Routes, list[int]]]) -> list[Solutio
     annealer.run_leg(1, 0.0, run.rng, lambda: False)
     results, solutions = iter(annealer.last()), []
     for groups in parts:
-        routes, absent = zip(*islice(results, len(groups)), strict=True)
-        solutions.append(solution_of(engine, [*chain(*routes)], [*chain(*absent)]))
+        solutions.append(joined(engine, islice(results, len(groups))))
         run.best.offer(solutions[-1])
     return solutions
 

@@ -5,7 +5,6 @@ counters are from Christiaens and Vanden Berghe (2020).
 """
 
 from collections.abc import Callable
-from itertools import chain
 
 import numpy as np
 
@@ -14,7 +13,7 @@ from routewarp.evaluator.engine import Engine, Routes
 from routewarp.model.problem import Problem
 from routewarp.search.effort import Effort, Stint
 from routewarp.search.groups import regions
-from routewarp.search.solution import Solution, solution_of
+from routewarp.search.solution import Solution, joined
 
 DEAR_VEHICLE = 1.5  # Arcs. A cheaper vehicle is dropped by the search's own steps.
 REGION = 1000  # Nodes. Room for an absent node may have to come from far off, so regions are as large as is quick.
@@ -40,6 +39,12 @@ def fleet_matters(problem: Problem, used: int, arc: float) -> bool:
     return (
         problem.objective == "vehicles" or problem.fleet_cost(used) - problem.fleet_cost(used - 1) > DEAR_VEHICLE * arc
     )
+
+
+def worth_reducing(engine: Engine, arc: float) -> Callable[[int], bool]:
+    """For `reduce_fleet`: go on while one vehicle less may be possible, and matters."""
+    fewest = fewest_possible(engine)
+    return lambda used: used > fewest and fleet_matters(engine.problem, used, arc)
 
 
 def seeker(engine: Engine, routes: Routes, absent: list[int], fleet: int, arc: float) -> Member:
@@ -68,10 +73,6 @@ class _Reduction:
         absent = [node for node in emptied if node != self._engine.reload]
         return seeker(self._engine, routes, absent, len(routes), self._arc)
 
-    def solution(self) -> Solution:
-        routes, absent = zip(*self.parts, strict=True)
-        return solution_of(self._engine, [*chain(*routes)], [*chain(*absent)])
-
 
 def reduce_fleet(
     effort: Effort, solution: Solution, arc: float, chains: int, wanted: Callable[[int], bool], stint: Stint
@@ -99,6 +100,6 @@ def reduce_fleet(
             reduction.parts[region] = found[winner] or reduction.parts[region]
             if left[winner] == 0:
                 annealer.replace(members, [reduction.attempt(region) for _ in members])
-        ladder = [*ladder[-KEPT_RUNGS:], reduction.solution()]
+        ladder = [*ladder[-KEPT_RUNGS:], joined(run.engine, reduction.parts)]
         run.best.offer(ladder[-1])
     return ladder

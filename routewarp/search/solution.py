@@ -1,6 +1,7 @@
 """A solution on the host, between the launches that work on it."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from itertools import chain
 from typing import NamedTuple
 
 from routewarp.evaluator.engine import Engine, Routes
@@ -20,6 +21,12 @@ def solution_of(engine: Engine, routes: Routes, absent: Sequence[int] = ()) -> S
     cost, used = round(engine.cost_of(routes), 7), len(routes)
     merit = (used, cost) if engine.problem.objective == "vehicles" else (cost, used)
     return Solution((max(used - engine.fleet_limit, 0), len(absent), *merit), cost, routes, list(absent))
+
+
+def joined(engine: Engine, parts: Iterable[tuple[Routes, list[int]]]) -> Solution:
+    """One solution from the routes and the absent nodes of its regions."""
+    routes, absent = zip(*parts, strict=True)
+    return solution_of(engine, [*chain(*routes)], [*chain(*absent)])
 
 
 def without_routes(engine: Engine, solution: Solution, kept: int) -> Solution:

@@ -16,7 +16,7 @@ from routewarp.evaluator.tabu_memory import TabuMemory
 from routewarp.evaluator.workspace import Workspace
 from routewarp.search.construction import NO_RUIN, construct
 from routewarp.search.effort import Effort
-from routewarp.search.fleet import fewest_possible, fleet_matters, reduce_fleet
+from routewarp.search.fleet import reduce_fleet, worth_reducing
 from routewarp.search.run import Run
 from routewarp.search.scales import typical_arc, typical_weights
 from routewarp.search.settings import setting
@@ -119,13 +119,12 @@ class _Searches:
 
     def empty_routes(self) -> bool:
         """Try the best solution with fewer routes, or find a place for those that it leaves out. True on success."""
-        run, best, fewest = self.run, self.run.best.solution, fewest_possible(self.run.engine)
+        run, best = self.run, self.run.best.solution
         if best is None or not (best.absent or run.share() < self.settings.emptying_share):
             return False
         effort = Effort(run)
         stint = effort.stint(steps=self.settings.emptying_steps * min(len(run.nodes), MOST_EMPTYING_NODES))
-        wanted = lambda used: used > fewest and fleet_matters(run.problem, used, self.arc)  # noqa: E731
-        reduce_fleet(effort, best, self.arc, 1, wanted, stint)
+        reduce_fleet(effort, best, self.arc, 1, worth_reducing(run.engine, self.arc), stint)
         return run.best.solution is not best
 
     def regroup(self, turn: int) -> None:

@@ -1,7 +1,6 @@
 """The phases of the default solver, and how it shares the budget among them."""
 
 import math
-from itertools import chain
 
 import numpy as np
 
@@ -10,7 +9,7 @@ from routewarp.evaluator.annealer import Annealer, Member, Ruin
 from routewarp.evaluator.kinds import WIDE, kind_bits
 from routewarp.evaluator.workspace import Workspace
 from routewarp.search.effort import Effort, Stint
-from routewarp.search.fleet import fewest_possible, fleet_matters, reduce_fleet
+from routewarp.search.fleet import fewest_possible, reduce_fleet, worth_reducing
 from routewarp.search.groups import regions
 from routewarp.search.memetic.crossover import cross
 from routewarp.search.memetic.decomposition import Decomposition
@@ -18,7 +17,7 @@ from routewarp.search.memetic.education import PENALISED, ROAMING, SETTLED, STRI
 from routewarp.search.memetic.settings import Settings
 from routewarp.search.memetic.survival import WIDEST, survivors
 from routewarp.search.scales import typical_arc
-from routewarp.search.solution import Solution, solution_of, without_routes
+from routewarp.search.solution import Solution, joined, solution_of, without_routes
 
 WARM_UP_STEPS, WARM_UP_SHARE, WARM_UP_HEAT = 40, 0.03, 0.05  # Steps for each node. It shows how long an arc is.
 FLEET_STEPS = 10_000  # For each node, at most.
@@ -85,9 +84,7 @@ class Evolution:
             1 if self.by_fleet or run.problem.extra_vehicle_cost else PRICED_FLEET_SHARE
         )
         stint = effort.stint(effort.share() + share * (1 - effort.share()), FLEET_STEPS * self.nodes * chains)
-        return reduce_fleet(
-            effort, solution, arc, chains, lambda used: used > fewest and fleet_matters(run.problem, used, arc), stint
-        )
+        return reduce_fleet(effort, solution, arc, chains, worth_reducing(self.engine, arc), stint)
 
     def _serve_most(self) -> None:
         """Not everyone fits: shorten the routes, and leave out no more than now."""
@@ -101,10 +98,8 @@ class Evolution:
             annealer = Annealer(engine, members, Ruin())
             while steps := stint.next_steps(annealer.leg, annealer.size):
                 annealer.run_leg(steps, self.educator.temperature(self.settings.child_heat, stint), run.rng, run.halted)
-                routes, absent = zip(
-                    *(best or part for best, part in zip(annealer.best(), parts, strict=True)), strict=True
-                )
-                run.best.offer(solution_of(engine, [*chain(*routes)], [*chain(*absent)]))
+                found = (best or part for best, part in zip(annealer.best(), parts, strict=True))
+                run.best.offer(joined(engine, found))
 
     def _population_size(self, solution: Solution) -> int:
         """As many as the budget can educate well, and enough to keep the device busy."""
