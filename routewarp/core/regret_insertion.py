@@ -4,11 +4,12 @@ from typing import NamedTuple
 
 from routewarp.core.applying import Applying, apply_moves
 from routewarp.core.instance import Instance, travel
-from routewarp.core.lanes import Table, Team, formula, sheet, sync, team_least
+from routewarp.core.lanes import Table, Team, formula, sheet, sync
 from routewarp.core.limits import MOST_PENALTY, NO_MOVE
 from routewarp.core.moves import INSERT, insert
 from routewarp.core.packed import NODE, USED, Packed, start_of, state_of, summarise
 from routewarp.core.prices import Prices, load_prices, penalty
+from routewarp.core.regret import NO_KEY, NOBODY, Regret, most_urgent, next_option
 from routewarp.core.segments import visit
 from routewarp.core.selection import FIRST_CUT, KIND, NONE, SECOND_CUT
 
@@ -16,16 +17,12 @@ from routewarp.core.selection import FIRST_CUT, KIND, NONE, SECOND_CUT
 OPTION_VALUE, OPTION_CUT = range(2)
 OPTION_SHEETS = 2
 EVERY_ROUTE = -1
-REGRET_BITS = 44  # Holds the sum of 2**14 differences of values.
-NO_KEY = NO_MOVE << 32
 
 
 class Regretting(NamedTuple):
     applying: Applying
-    pending: Table  # [solution, candidate]. A node that has been inserted becomes 0.
+    regret: Regret  # A node that has been inserted becomes 0. The options are the routes.
     options: Table
-    candidates: int
-    k: int
     fleet_limit: int
     most: int  # Insertions in this launch.
 
@@ -54,41 +51,12 @@ def _price_routes(team: Team, instance: Instance, job: Regretting, solution: int
             end, may_open = end if may_open else start, False
         elif changed != EVERY_ROUTE and changed != route:
             continue
-        for candidate in range(team.thread, job.candidates, team.threads):
-            if job.pending[solution, candidate] != 0:
-                key = _cheapest(instance, state, prices, job.pending[solution, candidate], start, end)
+        for candidate in range(team.thread, job.regret.candidates, team.threads):
+            node = job.regret.pending[solution, candidate]
+            if node != 0:
+                key = _cheapest(instance, state, prices, node, start, end)
                 sheet(options, OPTION_VALUE)[candidate, route] = key >> 32
                 sheet(options, OPTION_CUT)[candidate, route] = key & 0xFFFFFFFF
-
-
-@formula
-def _next_option(values: Table, candidate: int, slots: int, after: int) -> int:
-    """The least key of value and route that is above `after`."""
-    least = NO_KEY
-    for route in range(slots):
-        key = (values[candidate, route] << 32) + route
-        least = min(least, key if key > after else NO_KEY)
-    return least
-
-
-@formula
-def _choose(team: Team, job: Regretting, values: Table, solution: int) -> int:
-    """The candidate that `search.regret.choose_by_regret` would take."""
-    slots, urgency, tie = job.applying.packed.slots, NO_KEY, NO_KEY
-    for candidate in range(team.thread, job.candidates, team.threads):
-        if job.pending[solution, candidate] == 0:
-            continue
-        key = _next_option(values, candidate, slots, -NO_KEY)
-        cheapest, options, regret = key >> 32, 0, 0
-        while key >> 32 != NO_MOVE:
-            options, regret = options + 1, regret + (key >> 32) - cheapest
-            key = _next_option(values, candidate, slots, key) if options < job.k else NO_KEY
-        own_urgency, own_tie = (options << REGRET_BITS) - regret, (cheapest << 32) + candidate
-        if options > 0 and (own_urgency < urgency or (own_urgency == urgency and own_tie < tie)):
-            urgency, tie = own_urgency, own_tie
-    most_urgent = team_least(team, urgency)
-    tie = team_least(team, tie if urgency == most_urgent else NO_KEY)
-    return NONE if tie == NO_KEY else tie & 0xFFFFFFFF
 
 
 @formula
@@ -98,8 +66,8 @@ def _write_insertion(
     moves = sheet(job.applying.moves, solution)
     moves[0, KIND], moves[1, KIND] = INSERT, NONE
     moves[0, FIRST_CUT] = start_of(packed, solution, route) + sheet(options, OPTION_CUT)[candidate, route]
-    moves[0, SECOND_CUT] = job.pending[solution, candidate]
-    job.pending[solution, candidate] = 0
+    moves[0, SECOND_CUT] = job.regret.pending[solution, candidate]
+    job.regret.pending[solution, candidate] = 0
 
 
 @formula
@@ -110,10 +78,10 @@ def insert_pending(team: Team, instance: Instance, job: Regretting, solution: in
         summarise(team, instance, packed, solution)
         sync(team)
         _price_routes(team, instance, job, solution, route)
-        candidate = _choose(team, job, sheet(options, OPTION_VALUE), solution)
-        if candidate == NONE:
+        candidate = most_urgent(team, job.regret, sheet(options, OPTION_VALUE), solution)
+        if candidate == NOBODY:
             return
-        route = _next_option(sheet(options, OPTION_VALUE), candidate, packed.slots, -NO_KEY) & 0xFFFFFFFF
+        route = next_option(sheet(options, OPTION_VALUE), candidate, packed.slots, -NO_KEY) & 0xFFFFFFFF
         if team.thread == 0:
             _write_insertion(job, packed, options, solution, candidate, route)
         apply_moves(team, instance, job.applying, solution)

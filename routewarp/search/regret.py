@@ -5,28 +5,23 @@ from collections.abc import Callable
 import numpy as np
 
 from routewarp.core.applying import Applying
+from routewarp.core.regret import Choosing, Regret, choose_candidate
 from routewarp.core.regret_insertion import OPTION_SHEETS, Regretting, insert_pending
-from routewarp.evaluator.engine import bytes_of
+from routewarp.evaluator.engine import Engine, bytes_of
 from routewarp.evaluator.workspace import SUMMARY_WORK, Workspace
 
 WORK_BETWEEN_STOPS = 100_000_000  # Moves, which take a CPU core about a tenth of a second.
 SCALAR_WORK = 10  # A place that is priced on its own takes as long as this many moves in vector lanes.
 
 
-def choose_by_regret(costs: np.ndarray, k: int = 2) -> tuple[np.ndarray, np.ndarray]:
-    """Each solution's candidate and its cheapest option, from costs [solution, candidate, option]; inf is no option.
-
-    Regret is what the k cheapest options cost above the cheapest, summed, so k=1 is cheapest insertion. Candidates
-    with fewer than k options go first, the fewest first. Ties go to the lower cost, and then to the lower index.
-    The candidate is -1 where none has an option.
-    """
-    least = np.sort(costs, axis=2)[..., :k]
-    possible = np.isfinite(least)
-    options, least = possible.sum(axis=2), np.where(possible, least, 0)
-    regret = least.sum(axis=2) - options * least[..., 0]
-    candidate = np.lexsort((least[..., 0], -regret, np.where(options > 0, options, k + 1)))[:, 0]
-    solutions = np.arange(len(costs))
-    return np.where(options[solutions, candidate] > 0, candidate, -1), costs[solutions, candidate].argmin(axis=1)
+def choose_by_regret(engine: Engine, values: np.ndarray, k: int = 2) -> np.ndarray:
+    """Each solution's candidate, or -1, from fixed-point values [solution, candidate, option]: see `core.regret`."""
+    size, candidates, options = values.shape
+    pending, priced = engine.upload(np.ones((1, size, candidates), np.int32)), engine.upload(values)
+    chosen = engine.backend.allocate((1, 1, size), pad=False)
+    job = Choosing(Regret(pending.table, candidates, options, k), priced.table, chosen.table)
+    engine.launch(choose_candidate, job, range(size), k * candidates * options, engine.backend.teams)
+    return chosen.read((0, 0))
 
 
 def insert_by_regret(
@@ -51,7 +46,8 @@ def insert_by_regret(
     longest = np.count_nonzero(workspace.rows.read(0) > 0, axis=1).max() / workspace.slots + 1
     work = SUMMARY_WORK * workspace.width + candidates * (SCALAR_WORK * longest + k * workspace.slots)
     most = int(np.clip(WORK_BETWEEN_STOPS / (work * workspace.size), 1, candidates))
-    job = Regretting(applying, waiting.table, options.table, candidates, k, engine.fleet_limit, most)
+    regret = Regret(waiting.table, candidates, workspace.slots, k)
+    job = Regretting(applying, regret, options.table, engine.fleet_limit, most)
     while nodes.any() and not stop():
         for chunk in workspace.chunks():
             engine.launch(insert_pending, job, chunk, most * work, teams)

@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+from routewarp.core.limits import NO_MOVE
 from routewarp.core.moves import INSERT
 from routewarp.evaluator.devices import open_backend
 from routewarp.evaluator.engine import Engine
@@ -16,18 +17,27 @@ NO = np.inf
 @pytest.mark.parametrize(
     ("costs", "k", "expected"),
     [
-        ([[1, 2, 3], [9, 4, 10], [5, 6, 30]], 1, (0, 0)),
-        ([[1, 2, 3], [9, 4, 10], [5, 6, 30]], 2, (1, 1)),  # Regrets 1, 5 and 1.
-        ([[1, 2, 3], [9, 4, 10], [5, 6, 30]], 3, (2, 0)),  # 3, 11 and 26.
-        ([[7, 9], [5, 3]], 2, (1, 1)),  # Equal regrets: the cheaper.
-        ([[1, 900], [NO, 50], [NO, NO]], 2, (1, 1)),  # One option left.
-        ([[1, 900, NO], [NO, NO, 50]], 3, (1, 2)),
-        ([[NO, NO]], 2, (-1, 0)),
+        ([[1, 2, 3], [9, 4, 10], [5, 6, 30]], 1, 0),
+        ([[1, 2, 3], [9, 4, 10], [5, 6, 30]], 2, 1),  # Regrets 1, 5 and 1.
+        ([[1, 2, 3], [9, 4, 10], [5, 6, 30]], 3, 2),  # 3, 11 and 26.
+        ([[7, 9], [5, 3]], 2, 1),  # Equal regrets: the cheaper.
+        ([[-7, -9], [5, 3]], 2, 0),
+        ([[1, 900], [NO, 50], [NO, NO]], 2, 1),  # One option left.
+        ([[1, 900, NO], [NO, NO, 50]], 3, 1),
+        ([[NO, NO]], 2, -1),
     ],
 )
 def test_the_choice_on_worked_examples(costs, k, expected):
-    candidate, option = choose_by_regret(np.array([costs], float), k)
-    assert (candidate[0], option[0]) == expected
+    engine = Engine(random_problem(0), open_backend("cpu", 1))
+    assert choose_by_regret(engine, np.minimum([costs], NO_MOVE).astype(np.int32), k).tolist() == [expected]
+
+
+def naive_choice(costs, k):
+    ranked = []
+    for candidate, row in enumerate(costs):
+        if least := sorted(row[np.isfinite(row)])[:k]:
+            ranked.append((len(least), -sum(cost - least[0] for cost in least), least[0], candidate))
+    return min(ranked)[-1] if ranked else -1
 
 
 def one_by_one(engine, routes, pending, k, prices):
@@ -35,7 +45,9 @@ def one_by_one(engine, routes, pending, k, prices):
     workspace.set_prices(prices)
     while True:
         places = best_places(workspace, nodes, hard=True)
-        (candidate,), (route,) = choose_by_regret(np.rint(places.change * engine.fixed.cost_scale), k)
+        costs = np.rint(places.change[0] * engine.fixed.cost_scale)
+        candidate = naive_choice(costs, k)
+        route = costs[candidate].argmin()
         if candidate < 0:
             return workspace.routes(0), nodes[nodes > 0].tolist()
         workspace.apply(np.array([[[INSERT, places.position[0, candidate, route], nodes[0, candidate]]]]))
@@ -54,7 +66,7 @@ def one_by_one(engine, routes, pending, k, prices):
         ({"reloads": True}, 3.0),
     ],
 )
-def test_the_kernel_makes_the_same_choices_as_the_host(features, weight, work, k, monkeypatch):
+def test_the_kernel_makes_the_same_choices_as_a_naive_loop(features, weight, work, k, monkeypatch):
     monkeypatch.setattr(regret, "WORK_BETWEEN_STOPS", work)
     engine = Engine(random_problem(k, 14, **features), open_backend("cpu", 1))
     prices = engine.price_row(weight, weight)

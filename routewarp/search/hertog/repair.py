@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from routewarp.core.limits import NO_MOVE
+from routewarp.evaluator.engine import Engine
 from routewarp.search.hertog.insertion import Inserter, cheapest, insert, listed, preferred
 from routewarp.search.hertog.schedules import Schedules
 from routewarp.search.regret import choose_by_regret
@@ -23,11 +24,11 @@ def among_cheapest(values: np.ndarray, most: int, rng: np.random.Generator) -> C
     return candidate, places.argsort(axis=1, kind="stable")[each, rank]
 
 
-def by_regret(values: np.ndarray, k: int) -> Choice:
+def by_regret(engine: Engine, values: np.ndarray, k: int) -> Choice:
     """The thesis's regret compares the k-th place alone with the first, so those two are the only options given."""
     padded = np.concatenate([values, np.full((*values.shape[:2], k), NO_MOVE, values.dtype)], axis=2)
     first_and_kth = np.sort(padded, axis=2)[..., [0, k - 1]]
-    candidate, _ = choose_by_regret(np.where(preferred(first_and_kth), first_and_kth, np.inf))
+    candidate = choose_by_regret(engine, np.where(preferred(first_and_kth), first_and_kth, NO_MOVE))
     return candidate, values[np.arange(len(values)), candidate].argmin(axis=1)
 
 
@@ -43,7 +44,7 @@ class Repairer:
         if method == GREEDY:
             return cheapest(values)
         if method == REGRET:
-            return by_regret(values, self.regret)
+            return by_regret(self.schedules.engine, values, self.regret)
         return among_cheapest(values, self.grasp_places if method == GRASP else values.shape[2], self.rng)
 
     def repair(self, methods: np.ndarray, stop: Callable[[], bool]) -> None:

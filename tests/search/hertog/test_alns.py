@@ -43,11 +43,11 @@ def test_random_removal_takes_any_customers_and_nothing_else():
 
 
 def test_regret_is_the_kth_place_less_the_first():
-    values = np.array([[[9, 1, 10], [20, 2, 3], [0, 4, 4]]], np.int32)
-    assert by_regret(values, 2) == ([0], [1])  # 8, 1 and 4
-    assert by_regret(values, 3) == ([1], [1])  # 9, 18 and 4
+    engine, values = run_on(road([1])).engine, np.array([[[9, 1, 10], [20, 2, 3], [0, 4, 4]]], np.int32)
+    assert by_regret(engine, values, 2) == ([0], [1])  # 8, 1 and 4
+    assert by_regret(engine, values, 3) == ([1], [1])  # 9, 18 and 4
     values[0, 2, 1] = NEW_TRIP  # Not a place while there are others, so this customer is short of places.
-    assert by_regret(values, 3) == ([2], [0])
+    assert by_regret(engine, values, 3) == ([2], [0])
 
 
 def test_grasp_draws_among_the_cheapest_places_and_opens_nothing_while_there_is_room():
