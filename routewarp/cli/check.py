@@ -20,4 +20,4 @@ def check(instance: Instance, plan: Path) -> None:
     """
     problem = instance.read()
     click.echo(conventions(problem))
-    sys.exit(show_verdict(read_plan(plan, problem)))
+    sys.exit(show_verdict(read_plan(plan, problem), every_violation=True))

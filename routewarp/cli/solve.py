@@ -21,7 +21,6 @@ from routewarp.model.problem import Problem
 from routewarp.model.result import Progress, Result
 
 COUNT = click.IntRange(min=1)
-MOST_VIOLATIONS = 30  # about a screen
 
 
 @click.command(context_settings={"show_default": True})
@@ -67,7 +66,7 @@ def solve(
     result = _search(_solver(scheduler), problem, saver, settings)
     with _ignoring_ctrl_c():
         all_written = save(paths, result.plan, result.history)
-        status = show_verdict(result.plan, MOST_VIOLATIONS)
+        status = show_verdict(result.plan)
         click.echo(_effort(result))
         if not paths:
             click.echo(sol.dumps(result.plan), nl=False)

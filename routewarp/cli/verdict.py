@@ -18,13 +18,6 @@ def conventions(problem: Problem) -> str:
     return f"{problem.name or 'Problem'}: {', '.join(used)}"
 
 
-def show_verdict(plan: Plan, most_violations: int | None = None) -> Status:
-    """Print the plan's summary and its violations."""
-    click.echo(report.summary(plan))
-    if plan.feasible:
-        return Status.FEASIBLE
-    shown = plan.violations[:most_violations]
-    click.echo("\n  ".join(["\nViolations:", *shown]))
-    if len(shown) < len(plan.violations):
-        click.echo(f"  ... and {len(plan.violations) - len(shown):,} more; `routewarp check` lists them all")
-    return Status.INFEASIBLE
+def show_verdict(plan: Plan, every_violation: bool = False) -> Status:
+    click.echo(report.summary(plan, every_violation))
+    return Status.FEASIBLE if plan.feasible else Status.INFEASIBLE

@@ -17,14 +17,14 @@ MOST_NAMES = 60  # under one reason
 WIDTH = 100
 
 
-def summary(plan: Plan) -> str:
+def summary(plan: Plan, every_violation: bool = False) -> str:
     """Totals, how full each vehicle is, the unserved orders with a reason for each, and the violations."""
     verdict = "feasible" if plan.feasible else f"infeasible, with {counted(len(plan.violations), 'violation')}"
     figures = totals.headline(plan)
     figures["Cost"] += f" (objective: {plan.problem.objective})"
     width = max(map(len, figures))
     head = [f"The plan is {verdict}.", *(f"  {name:<{width}}  {value}" for name, value in figures.items())]
-    blocks = (head, _fleet(plan), _unserved(plan), _violations(plan))
+    blocks = (head, _fleet(plan), _unserved(plan), _violations(plan, None if every_violation else MOST_VIOLATIONS))
     return "\n\n".join("\n".join(block) for block in blocks if block)
 
 
@@ -58,10 +58,10 @@ def _table(problem: Problem, fleet: list[totals.Vehicle]) -> list[str]:
     return ["".join(cell.rjust(width + 2) for cell, width in zip(row, widths, strict=True)) for row in rows]
 
 
-def _violations(plan: Plan) -> list[str]:
-    lines = [f"  {one_line(violation)}" for violation in plan.violations[:MOST_VIOLATIONS]]
+def _violations(plan: Plan, most: int | None) -> list[str]:
+    lines = [f"  {one_line(violation)}" for violation in plan.violations[:most]]
     if hidden := len(plan.violations) - len(lines):
-        lines.append(f"  ... and {hidden:,} more; a .json, .xlsx or .html output lists them all")
+        lines.append(f"  ... and {hidden:,} more; `routewarp check` lists them all")
     return ["Violations:", *lines] if lines else []
 
 

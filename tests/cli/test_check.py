@@ -1,5 +1,6 @@
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 from click.testing import CliRunner
@@ -32,7 +33,13 @@ def test_an_infeasible_plan_exits_1_with_its_violations(tmp_path):
     result = check(SHOPS, tmp_path / "plan.sol")
     assert result.exit_code == 1
     for violation in ("customer 2 is not served", "load is 28 on leaving the depot", "late at customer 1"):
-        assert violation in result.stdout
+        assert result.stdout.count(violation) == 1
+
+
+def test_every_violation_is_listed(tmp_path):
+    (tmp_path / "plan.sol").write_text("Route #1: 1\n")
+    result = check(Path(__file__).parents[2] / "instances/mixed-100.txt", tmp_path / "plan.sol")
+    assert result.stdout.count("is not served") == 99
 
 
 def test_finish_in_window(tmp_path):
