@@ -2,7 +2,7 @@
 
 import math
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -75,6 +75,12 @@ class Run:
     def spent(self) -> bool:
         """Whether to start nothing more. Call this or `halted` ten times a second or more, in every phase."""
         return self.halted() or self.share() >= 1
+
+    def repeats(self) -> Iterator[None]:
+        """For a method with a stopping rule of its own: once, and under a limit again until that is spent."""
+        yield
+        while self.limited and not self.spent():
+            yield
 
     def report(self, final: bool = False) -> None:
         now = self.seconds()

@@ -1,6 +1,5 @@
 """Large Neighborhood Search with adaptive weights, section 5.4."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -45,9 +44,9 @@ class Roulette:
         self.weights /= self.weights.sum(axis=1, keepdims=True)
 
 
-def improve(first: sih.Sih, schedules: Schedules, settings: Settings, stop: Callable[[], bool]) -> None:
+def improve(first: sih.Sih, schedules: Schedules, settings: Settings) -> None:
     """Algorithm 5."""
-    run, inserter, rng = first.run, first.inserter, first.run.rng
+    run, inserter, rng, stop = first.run, first.inserter, first.run.rng, first.stop
     run.phase = "LNS"
     shares = settings.random_share, settings.cost_share, settings.cluster_share, settings.grasp_share
     *removed, grasp_places = (max(round(share * run.problem.num_customers), 1) for share in shares)
@@ -68,19 +67,18 @@ def improve(first: sih.Sih, schedules: Schedules, settings: Settings, stop: Call
         repair_wheel.update(repair, improved)
 
 
-def run_once(first: sih.Sih, settings: Settings, stop: Callable[[], bool]) -> None:
-    run, schedules = first.run, first.starts()
+def run_once(first: sih.Sih, settings: Settings) -> None:
+    run, schedules = first.run, first.starts(random=True)
     if settings.after != "sih":
-        descend(run, schedules, stop)
+        descend(run, schedules, first.stop)
     if settings.after == "vnd-tabu":
-        vnd_tabu.tabu_search(run, schedules, vnd_tabu.Settings(), stop)
-    improve(first, schedules, settings, stop)
+        vnd_tabu.tabu_search(run, schedules, vnd_tabu.Settings(), first.stop)
+    improve(first, schedules, settings)
 
 
 def search(run: Run, settings: Settings) -> None:
     first = sih.Sih(run, settings)
     if not run.limited:
         run.log(f"No limit was given: each run stops after {settings.stale_iterations:,} iterations with no gain.")
-    run_once(first, settings, run.spent)
-    while run.limited and not run.spent():
-        run_once(first, settings, run.spent)
+    for _ in run.repeats():
+        run_once(first, settings)

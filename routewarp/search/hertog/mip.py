@@ -27,12 +27,13 @@ class Settings:
     threads: int = setting(1, most=1024)
 
 
+def _share(run: Run, settings: Settings) -> float:
+    return run.share() if run.limited else run.seconds() / (60 * settings.minutes)
+
+
 class _Prover:
     def __init__(self, run: Run, settings: Settings) -> None:
         self.run, self.settings, self.formulation = run, settings, Formulation(run.problem)
-
-    def _share(self) -> float:
-        return self.run.share() if self.run.limited else self.run.seconds() / (60 * self.settings.minutes)
 
     def _offer(self, values: np.ndarray) -> None:
         routes = self.formulation.routes_of(values)
@@ -42,10 +43,10 @@ class _Prover:
     def minimise(self, objective: np.ndarray, portion: float = 1) -> highs.Outcome:
         """From the best plan so far, in a portion of the budget that is left. A node of the tree is an iteration."""
         run, plan = self.run, self.run.best.plan()
-        until = 1 - (1 - self._share()) * (1 - portion)
+        until = 1 - (1 - _share(run, self.settings)) * (1 - portion)
 
         def stop() -> bool:
-            return run.spent() or self._share() >= until
+            return run.spent() or _share(run, self.settings) >= until
 
         if stop():
             return highs.Outcome()
@@ -136,7 +137,8 @@ def search(run: Run, settings: Settings) -> None:
         run.log(f"No limit was given: stopping at a proof, or after {settings.minutes:g} minutes.")
     if run.start is None:
         heuristic = alns.Settings()
-        alns.run_once(Sih(run, heuristic), heuristic, lambda: run.spent() or run.share() >= settings.start_share)
+        first = Sih(run, heuristic, lambda: run.spent() or _share(run, settings) >= settings.start_share)
+        alns.run_once(first, heuristic)
     if not run.spent():
         prover = _Prover(run, settings)
         (prover.vehicles_first if run.problem.objective == "vehicles" else prover.cost_first)()

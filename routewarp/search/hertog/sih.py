@@ -1,5 +1,6 @@
 """The Solution Initialization Heuristic, section 5.1: cheapest insertion into trips, then greedy joining into tours."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -30,7 +31,7 @@ class Settings:
 class Sih:
     """Makes the first schedules of every method, a batch at a time."""
 
-    def __init__(self, run: Run, settings: Settings) -> None:
+    def __init__(self, run: Run, settings: Settings, stop: Callable[[], bool] | None = None) -> None:
         run.refuse("split batches", "--allow-unserved")
         customers = run.problem.num_customers
         if customers > MOST_CUSTOMERS:
@@ -38,27 +39,27 @@ class Sih:
                 f"--algorithm {run.algorithm} takes up to {MOST_CUSTOMERS:,} customers, and this problem has "
                 f"{customers:,}; memetic, the default, takes more"
             )
-        self.run, self._given = run, run.start
+        self.run, self.stop, self._given = run, stop or run.spent, run.start
         self.size = run.population or min(settings.population, CUSTOMERS_AT_ONCE // customers)
         self.inserter = Inserter(run.engine, settings.alpha, self.size)
 
-    def starts(self) -> Schedules:
-        """The user's plan the first time, if there is one."""
+    def starts(self, random: bool = False) -> Schedules:
+        """The user's plan the first time, if there is one. Only a `random` search gains from having copies of it."""
         given, self._given = self._given, None
-        return self._packed([given.routes] * self.size) if given else self.construct()
+        return self._packed([given.routes] * (self.size if random else 1)) if given else self.construct()
 
     def construct(self) -> Schedules:
         run = self.run
         run.phase = "SIH"
-        members = [self.join_trips(trips) for k, trips in enumerate(self.build_trips()) if k == 0 or not run.spent()]
-        if run.spent():  # The shared construction quickly finishes one, so that there is a plan.
+        members = [self.join_trips(trips) for k, trips in enumerate(self.build_trips()) if k == 0 or not self.stop()]
+        if self.stop():  # The shared construction quickly finishes one, so that there is a plan.
             return self._packed([repair(run, members[0]).routes])
         schedules = self._packed(members)
         # Left over are customers that can be reached only by way of others, and tours that fixed point makes late.
         if (faulty := schedules.broken() | schedules.unrouted().any(axis=1)).any():
             schedules = self._packed(
                 [
-                    repair(run, tours).routes if fault and not run.spent() else tours
+                    repair(run, tours).routes if fault and not self.stop() else tours
                     for tours, fault in zip(members, faulty, strict=True)
                 ]
             )
@@ -74,7 +75,7 @@ class Sih:
         run, trips = self.run, [Routes() for _ in range(self.size)]
         open_trips = Schedules(run.engine, trips, 1)
         each, empty, unrouted = open_trips.each, open_trips.rows, open_trips.unrouted()
-        while not run.spent():
+        while not self.stop():
             nodes = listed(unrouted)
             values = self.inserter.places(open_trips, nodes)
             values[values == NEW_TRIP] = NO_MOVE
@@ -127,4 +128,5 @@ def search(run: Run, settings: Settings) -> None:
     sih = Sih(run, settings)
     if not run.limited:
         run.log(f"No limit was given: stopping when {sih.size:,} schedules are built.")
-    sih.construct()
+    for _ in run.repeats():
+        sih.construct()

@@ -26,4 +26,5 @@ def search(run: Run, settings: Settings) -> None:
     sih = Sih(run, settings)
     if not run.limited:
         run.log("No limit was given: stopping when none of the five neighbourhoods has a gain.")
-    descend(run, sih.starts(), run.spent)
+    for _ in run.repeats():
+        descend(run, sih.starts(), run.spent)

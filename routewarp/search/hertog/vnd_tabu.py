@@ -49,10 +49,8 @@ def search(run: Run, settings: Settings) -> None:
     first = sih.Sih(run, settings)
     if not run.limited:
         run.log(f"No limit was given: each run stops after {settings.stale_iterations:,} moves with no gain.")
-    while True:
+    for _ in run.repeats():
         schedules = first.starts()
         if settings.after == "vnd":
             descend(run, schedules, run.spent)
         tabu_search(run, schedules, settings, run.spent)
-        if not run.limited or run.spent():
-            return

@@ -77,7 +77,7 @@ def test_a_hard_fleet_limit_is_reached_from_above():
     assert (plan.feasible, plan.cost) == (True, 224)
 
 
-@pytest.mark.parametrize("algorithm", ["vnd-tabu", "alns"])
+@pytest.mark.parametrize("algorithm", HEURISTICS)
 def test_with_budget_left_it_runs_again_and_a_seed_names_the_plan(algorithm):
     problem = random_problem(6, customers=12, reloads=True)
     once = quickly(problem, algorithm)

@@ -135,3 +135,9 @@ def test_a_missing_extra_is_named(monkeypatch):
     monkeypatch.setattr(highs, "find_spec", lambda _: None)
     with pytest.raises(InputError, match=r"\.\[mip\]"):
         prove(road([1]))
+
+
+def test_its_own_minutes_bound_the_heuristic_start_too():
+    result = solve(random_problem(0, customers=30, reloads=True), algorithm="mip", config={"minutes": 1e-9})
+    assert result.plan.feasible
+    assert (result.iterations, result.bound) == (0, None)
