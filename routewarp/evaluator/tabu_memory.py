@@ -4,13 +4,22 @@ from collections import defaultdict
 
 import numpy as np
 
+from routewarp.core.backend import Shape
 from routewarp.core.limits import MOST_SURCHARGE
 from routewarp.core.selection import FIRST_NODE, FIRST_ROUTE, KIND, NONE, SECOND_NODE, SECOND_ROUTE
 from routewarp.core.sweep import BARRED
 from routewarp.evaluator.engine import bytes_of
 from routewarp.evaluator.moves import Moves
 from routewarp.evaluator.population import Population
+from routewarp.evaluator.workspace import Workspace
 from routewarp.model.errors import InputError
+
+
+def require_tabu_memory(workspace: Workspace) -> Shape:
+    """The shape of its three tables. It refuses them if they cannot fit."""
+    shape = (workspace.size, workspace.engine.reload + 1, workspace.slots)
+    workspace.engine.require(3 * bytes_of(shape), f"The tabu memory of {workspace.size:,} solutions")
+    return shape
 
 
 class TabuMemory:
@@ -29,8 +38,7 @@ class TabuMemory:
         if not 1 <= self._tenures[0] <= self._tenures[1] or not diversification >= 0:
             raise InputError("A tenure is at least 1, and diversification is not negative.")
         self._workspace = workspace = population._workspace
-        shape = (workspace.size, workspace.engine.reload + 1, workspace.slots)
-        workspace.engine.require(3 * bytes_of(shape), f"The tabu memory of {workspace.size:,} solutions")
+        shape = require_tabu_memory(workspace)
         self._bias = workspace.engine.backend.allocate(shape, pad=False)
         self._until, self._departures = np.zeros(shape, np.int32), np.zeros(shape, np.int32)
         self._surcharge = diversification * workspace.engine.fixed.cost_scale

@@ -16,6 +16,7 @@ from routewarp.search.run import Run
 from routewarp.search.solution import Solution, solution_of
 
 SHORTLIST = 32  # The room is linear in the route's length, so it is worked out for the best by the other two terms.
+CUSTOMERS_AT_ONCE = 100_000  # Over all solutions in step. It bounds the host's memory, and the time of a step.
 MOST_CUSTOMERS = 5000  # RCRS is quadratic, and so is a step of each method that starts from it.
 
 
@@ -73,11 +74,7 @@ class Criterion:
         return scores
 
 
-def rcrs(run: Run, weights: np.ndarray) -> list[Solution]:
-    """A solution for each row (lambda, gamma), or none if the budget ends first. It may exceed the fleet.
-
-    Each route is seeded with a random customer.
-    """
+def _in_step(run: Run, weights: np.ndarray) -> list[Solution]:
     size, criterion = len(weights), Criterion(run.problem, weights)
     workspace = Workspace(run.engine, size, 1)  # Only the route that is being filled.
     waiting = np.tile(np.arange(run.engine.count + 1), (size, 1))
@@ -100,3 +97,16 @@ def rcrs(run: Run, weights: np.ndarray) -> list[Solution]:
             elif plan[-1]:
                 plan.append([])
     return [solution_of(run.engine, plan, left[left > 0].tolist()) for plan, left in zip(plans, waiting, strict=True)]
+
+
+def rcrs(run: Run, weights: np.ndarray) -> list[Solution]:
+    """A solution for each row (lambda, gamma), or none if the budget ends first. It may exceed the fleet.
+
+    Each route is seeded with a random customer.
+    """
+    solutions, at_once = [], CUSTOMERS_AT_ONCE // run.engine.count
+    for first in range(0, len(weights), at_once):
+        if not (batch := _in_step(run, weights[first : first + at_once])):
+            return []
+        solutions += batch
+    return solutions

@@ -4,7 +4,7 @@ import dataclasses
 import difflib
 import math
 import os
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import yaml
@@ -15,9 +15,16 @@ from routewarp.model.errors import InputError
 Config = str | os.PathLike[str] | Mapping[str, Any] | None
 
 
-def setting(default: Any, least: float | None = None, most: float = math.inf, choices: tuple[str, ...] = ()) -> Any:
-    """A field with a range. A number with no `least` must be above zero."""
-    return dataclasses.field(default=default, metadata={"least": least, "most": most, "choices": choices})
+def setting(
+    default: Any,
+    least: float | None = None,
+    most: float = math.inf,
+    choices: tuple[str, ...] = (),
+    not_below: str | None = None,
+) -> Any:
+    """A field with a range. A number with no `least` must be above zero; `not_below` names another field."""
+    limits = {"least": least, "most": most, "choices": choices, "not_below": not_below}
+    return dataclasses.field(default=default, metadata=limits)
 
 
 def read_config(config: Config) -> tuple[str, dict[str, Any]]:
@@ -51,6 +58,14 @@ def _checked(field: dataclasses.Field, value: Any) -> Any:
     return int(number) if whole else number
 
 
+def _crossed(settings: Any) -> Iterator[str]:
+    for field in dataclasses.fields(settings):
+        if lower := field.metadata.get("not_below"):
+            low, high = getattr(settings, lower), getattr(settings, field.name)
+            if low > high:
+                yield f"{lower}, {low:g}, is above {field.name}, {high:g}"
+
+
 def load_settings(kind: Any, algorithm: str, config: Config) -> Any:
     source, values = read_config(config)
     meant_for = values.pop("algorithm", algorithm)
@@ -67,6 +82,6 @@ def load_settings(kind: Any, algorithm: str, config: Config) -> Any:
             values[name] = _checked(fields[name], value)
         except ValueError as wanted:
             faults.append(f"{source}: {name} must be {wanted}, not {value!r}")
-    if faults:
+    if faults := faults or [f"{source}: {fault}" for fault in _crossed(kind(**values))]:
         raise InputError("\n".join(faults))
     return kind(**values)

@@ -32,7 +32,7 @@ MOVES = (*BASIC, "or-opt-2")
 class Settings:
     population: int = 2
     shortest_tenure: int = 5
-    longest_tenure: int = 15
+    longest_tenure: int = setting(15, not_below="shortest_tenure")
     diversification: float = setting(0.01, least=0)
     first_weight: float = 10.0
     reweigh_every: int = 2
@@ -51,7 +51,7 @@ class _Searches:
         self.slots = min(max(len(start.routes) + bool(start.absent) for start in starts) + SPARE_ROUTES, engine.count)
         self.workspace = Workspace(engine, self.size, self.slots)
         self.population = Population(self.workspace)
-        tenures = (settings.shortest_tenure, max(settings.shortest_tenure, settings.longest_tenure))
+        tenures = (settings.shortest_tenure, settings.longest_tenure)
         self.memory = TabuMemory(
             self.population, tenures, settings.diversification * self.arc, int(run.rng.integers(1 << 31))
         )

@@ -145,3 +145,21 @@ def test_moves_are_good_for_one_state_only():
     evaluator.apply(population, moves)
     with pytest.raises(rw.InputError, match="before it changed"):
         evaluator.apply(population, moves)
+
+
+@pytest.mark.parametrize(("diversification", "change"), [(0, 1), (1, 1 + 1), (5, 3)])
+def test_a_return_that_does_not_improve_pays_for_each_departure(diversification, change):
+    """Putting 2 between 3 and 4 adds 1, and 3 between 1 and 2 adds 3. No other relocation is cheaper."""
+    distances = np.full((5, 5), 90)
+    for route in [1, 2], [3, 4], [1], [3, 2, 4], [1, 3, 2], [4]:
+        distances[[0, *route], [*route, 0]] = 0
+    distances[2, 4], distances[1, 3] = 1, 3
+    evaluator = rw.Evaluator(rw.Problem(capacity=1, distances=distances, windows=[[0, 1000]] * 5), backend="cpu")
+    population = evaluator.pack([[[1], [3, 2, 4]]], vehicles=2)
+    memory = rw.TabuMemory(population, tenure=1, diversification=diversification)
+    leaving = evaluator.best_moves(population, moves=["relocate"])
+    memory.forbid_return(leaving)
+    evaluator.apply(population, leaving)
+    assert population.plan(0).routes == [[1, 2], [3, 4]]
+    memory.forbid_return(evaluator.best_moves(population, np.ones((1, 5, 2), bool)))  # No move: a step passes.
+    assert evaluator.best_moves(population, memory.forbidden(), moves=["relocate"])[0].change == pytest.approx(change)

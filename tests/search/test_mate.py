@@ -1,14 +1,15 @@
 import numpy as np
 import pytest
 
-from routewarp import InputError, Problem, solve
+from routewarp import Problem, solve
 from routewarp.evaluator.devices import open_backend
 from routewarp.evaluator.engine import Engine
 from routewarp.search.correlation import Correlation
 from routewarp.search.mate.crossover import assemble_routes
-from routewarp.search.mate.driver import next_fleet, weight_grid
+from routewarp.search.mate.driver import Settings, _Mate, next_fleet, weight_grid
 from routewarp.search.mate.removal import Removal
 from routewarp.search.run import Budget, Run
+from routewarp.search.solution import Solution
 from tests import naive
 
 
@@ -39,6 +40,37 @@ def test_removal_takes_one_of_the_two_most_correlated_by_roulette():
     assert removal.choose(7, rng) == set(range(1, 8))
 
 
+def costing(*costs):
+    return [Solution((0, 0, cost, 1), cost, [[1]], []) for cost in costs]
+
+
+def mate_for(generations):
+    engine = Engine(Problem(capacity=1, coordinates=[(0, 0), (1, 0)]), open_backend("cpu", 1))
+    return _Mate(Run(engine, "mate", Budget(iterations=generations), 1, None, None, None, print), Settings())
+
+
+def test_parents_pair_in_a_ring_and_a_child_replaces_the_first_unless_it_is_worse():
+    mate, generations = mate_for(2), []
+    child_of = {10: 11, 20: 5, 30: 31, 40: 39}
+
+    def children(firsts, seconds):
+        generations.append([[parent.cost for parent in parents] for parents in (firsts, seconds)])
+        return costing(*(child_of.get(first.cost, 99) for first in firsts))
+
+    mate.children = children
+    mate.evolve(costing(10, 20, 30, 40))
+    assert [sorted(firsts) for firsts, _ in generations] == [[10, 20, 30, 40], [5, 10, 30, 39]]
+    assert all(seconds == firsts[1:] + firsts[:1] for firsts, seconds in generations)
+    assert mate.run.best.solution.cost == 5
+
+
+def test_an_escape_goes_on_until_its_first_failure():
+    mate, leads_to = mate_for(1), {10: 9, 9: 8, 8: 8, 20: 21, 21: 1}
+    mate.complete = lambda _, origins: costing(*(leads_to.pop(origin.cost) for origin in origins))
+    assert mate.escape(costing(10, 20)) == costing(8, 20)
+    assert leads_to == {21: 1}
+
+
 def test_the_result_is_a_local_optimum_of_the_papers_moves():
     problem = naive.random_problem(2, 14)
     plan = solve(problem, algorithm="mate", iterations=2, population=4).plan
@@ -52,11 +84,6 @@ def test_it_stops_after_the_stale_generations_unless_there_is_budget_left():
     problem = Problem(capacity=1, coordinates=[(0, 0), (1, 0)])
     assert solve(problem, **options).iterations == 3
     assert solve(problem, iterations=10, **options).iterations == 10
-
-
-def test_crossed_removal_bounds_are_refused():
-    with pytest.raises(InputError, match="least_removed"):
-        solve(naive.random_problem(0), algorithm="mate", config={"least_removed": 0.5})
 
 
 @pytest.mark.parametrize(

@@ -35,10 +35,14 @@ def test_each_weight_changes_the_choice():
     assert scores[2, 2:].tolist() == [0 - 4, 2 - 10, 9 - 18]
 
 
-def test_a_route_is_closed_only_when_no_one_else_fits():
+@pytest.mark.parametrize("at_once", [10, 1000])
+def test_a_route_is_closed_only_when_no_one_else_fits(at_once, monkeypatch):
+    monkeypatch.setattr("routewarp.search.rcrs.CUSTOMERS_AT_ONCE", at_once)
     engine = Engine(on_a_line(range(1, 11), delivery=[0, *[3] * 10]), open_backend("cpu", 1))
     run = Run(engine, "mate", Budget(), 1, None, None, None, print)
-    for solution in rcrs(run, np.array([[0, 0], [1, 1.0]])):
+    solutions = rcrs(run, np.array([[0, 0], [1, 1.0]]))
+    assert len(solutions) == 2
+    for solution in solutions:
         assert [*map(len, solution.routes)] == [3, 3, 3, 1]
         assert engine.plan_of(solution.routes).feasible
 

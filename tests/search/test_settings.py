@@ -39,3 +39,17 @@ def test_all_faults_are_listed():
 def test_settings_for_another_algorithm_are_refused():
     with pytest.raises(InputError, match="has settings for memetic"):
         load_settings(Settings, "tabu", CONFIGS / "memetic.yaml")
+
+
+@pytest.mark.parametrize(
+    ("algorithm", "config", "fault"),
+    [
+        ("tabu", {"shortest_tenure": 20}, "shortest_tenure, 20, is above longest_tenure, 15"),
+        ("split-tabu", {"longest_tenure": 3}, "shortest_tenure, 5, is above longest_tenure, 3"),
+        ("split-tabu", {"least_penalty": 3, "most_penalty": 2}, "least_penalty, 3, is above most_penalty, 2"),
+        ("mate", {"least_removed": 0.5}, "least_removed, 0.5, is above most_removed, 0.4"),
+    ],
+)
+def test_crossed_bounds_are_refused(algorithm, config, fault):
+    with pytest.raises(InputError, match=fault):
+        load_settings(import_module(ALGORITHMS[algorithm]).Settings, algorithm, config)

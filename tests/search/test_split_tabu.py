@@ -4,7 +4,8 @@ import pytest
 from routewarp import InputError, Problem, solve
 from routewarp.core import batch_moves, batch_tabu
 from routewarp.core.batch_moves import WHOLE, Candidate, Span
-from routewarp.core.interpreted import CheckedTable
+from routewarp.core.interpreted import CheckedTable, OneLane
+from routewarp.core.summaries import store_wide
 from routewarp.evaluator.devices import open_backend
 from routewarp.evaluator.engine import Engine
 from routewarp.model.batches import Batches
@@ -129,6 +130,38 @@ def test_a_move_is_tabu_only_in_its_own_list_and_for_its_tenure():
         controls[0, batch_tabu.STEP] = step
         assert batch_tabu._is_tabu(instance, job, 0, swap) == (step <= 5)
         assert not batch_tabu._is_tabu(instance, job, 0, swap._replace(kind=batch_moves.INTRA_REVERSE))
+
+
+def search_of(problem, *routes):
+    rules = rules_of(engine_of(problem), Settings(), 1, len(routes))
+    tables = table_of(), table_of(*routes), table_of(), table_of(), table_of(rows=rules.longest_tenure), table_of()
+    job = batch_tabu.BatchTabu(*tables, rules, 9, 1)
+    job.controls[0, batch_tabu.USED] = len(routes)
+    return job
+
+
+def test_a_route_that_loses_its_last_item_is_eliminated():
+    problem = batched([(customer, 1, 0) for customer in range(1, 6)])
+    job, instance = search_of(problem, [1], [2, 3], [4, 5]), interpreted(problem)
+    move = Candidate(batch_moves.REASSIGNMENT, Span(0, 1, 2), Span(1, 2, 2))
+    batch_tabu._perform(instance, job, 0, move, job.drafts, batch_tabu._try(instance, job, 0, move, job.drafts, 0))
+    assert job.controls[0, batch_tabu.USED] == 2
+    assert [route_in(job.routes, row) for row in range(3)] == [[4, 5], [2, 1, 3], []]
+    assert batch_tabu._totals(job, 0) == (7 * engine_of(problem).fixed.cost_scale, 0)
+
+
+@pytest.mark.parametrize(("best", "load", "route"), [(4, 1, [2, 1]), (3, 1, [1, 2]), (4, 6, [1, 2])])
+def test_a_tabu_move_is_made_only_to_a_feasible_new_best(best, load, route):
+    """Turning the route round takes it from 27 to 3, and both moves that would do so are tabu."""
+    distances = [[0, 9, 1], [1, 0, 9], [9, 1, 0]]
+    problem = batched([(1, load, 0), (2, load, 0)], distances=distances, objective="distance", vehicles=1)
+    job = search_of(problem, [1, 2])
+    for entry, kind in enumerate([batch_moves.INTRA_SWAP, batch_moves.INTRA_REVERSE], 1):
+        for column, value in enumerate([9, kind, 1, 2]):
+            job.tabu[entry, column] = value
+    store_wide(job.controls, 0, batch_tabu.BEST_VALUE, round(best * engine_of(problem).fixed.cost_scale))
+    batch_tabu.search_batches(OneLane(), interpreted(problem), job, 0)
+    assert route_in(job.routes, 0) == route
 
 
 def test_a_random_start_is_feasible():

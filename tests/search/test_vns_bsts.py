@@ -12,6 +12,7 @@ from routewarp.evaluator.workspace import Workspace
 from routewarp.search.run import Budget, Run
 from routewarp.search.vns_bsts import Settings
 from routewarp.search.vns_bsts.between_routes import search_between_routes
+from routewarp.search.vns_bsts.diversification import surcharge
 from routewarp.search.vns_bsts.first_stage import FirstStage
 from routewarp.search.vns_bsts.push_forward import push_forward
 from routewarp.search.vns_bsts.within_routes import SingleRoutes
@@ -150,6 +151,39 @@ def test_the_second_tabu_list_bars_the_triples_that_a_move_broke(seed):
     assert first_broken in triples(route) - triples(visited[1])
 
 
+def test_the_surcharge_of_equation_11():
+    """Alpha is up to 0.1, f is 600, and this is iteration 20."""
+    rng = np.random.default_rng(0)
+    drawn = [surcharge(0.1, 600, 20, rng) for _ in range(1000)]
+    assert (min(drawn), np.mean(drawn), max(drawn)) == pytest.approx((0, 1.5, 3), abs=0.1)
+
+
+@pytest.mark.parametrize(
+    ("first_arc", "step", "aspiration", "price", "expected"),
+    [
+        (11, 1, 0, 0, [1, 2, 4, 3]),  # It is tabu.
+        (8, 1, -2, 0, [1, 2, 4, 3]),  # It gains 2, which only equals the best,
+        (8, 1, -1, 0, [2, 1, 3, 4]),  # or beats it.
+        (11, 2, 0, 1, [2, 1, 3, 4]),  # The bar has lifted: 1 + 1 is below 3,
+        (11, 2, 0, 3, [1, 2, 4, 3]),  # and 1 + 3 is not.
+        (8, 2, 0, 9, [2, 1, 3, 4]),  # A gain pays nothing.
+    ],
+)
+def test_aspiration_and_diversification_within_a_route(first_arc, step, aspiration, price, expected):
+    """Swapping 3 and 4 adds 3. Swapping 1 and 2 adds `first_arc` - 10, and remakes a triple that step 0 broke."""
+    distances = np.full((5, 5), 100)
+    for route in [1, 2, 3, 4], [2, 1, 3, 4], [1, 2, 4, 3]:
+        distances[[0, *route], [*route, 0]] = 10
+    distances[0, 2], distances[2, 4] = first_arc, 13
+    run = run_of(Problem(capacity=1, distances=distances, windows=[[0, 1000]] * 5))
+    routes, scale = SingleRoutes(run, Settings(), [[1, 2, 3, 4]]), run.engine.fixed.cost_scale
+    routes._buffers[2].write((0, slice(None), 0), [0, 2, 1])
+    columns = [route_steps.TENURE, route_steps.ASPIRATION, route_steps.SURCHARGE]
+    routes._records[0, columns] = 1, aspiration * scale, price * scale
+    routes._step(route_steps.tabu_step, np.array([True]), step)
+    assert routes.routes() == [expected]
+
+
 def test_a_geni_insertion_of_type_one():
     """Customer 1 goes between i = 2 and j = 4, with k = 6: 2, 1, then 4 back to 3, then 6 back to 5, then 7."""
     before, after = [1, 2, 3, 4, 5, 6, 7], [2, 1, 4, 3, 6, 5, 7]
@@ -187,3 +221,10 @@ def test_one_customer(limit):
 def test_it_refuses_by_name(feature, name):
     with pytest.raises(InputError, match=name):
         solve(naive.random_problem(0, **{feature: True}), algorithm="vns-bsts")
+
+
+def test_a_tabu_memory_that_cannot_fit_is_refused_before_the_first_stage(monkeypatch):
+    monkeypatch.setattr("routewarp.evaluator.tabu_memory.bytes_of", lambda _: 1 << 50)
+    monkeypatch.setattr(FirstStage, "search", lambda *_: pytest.fail("the first stage began"))
+    with pytest.raises(InputError, match="The tabu memory of 8 solutions"):
+        solve(on_a_line([4, 5]), algorithm="vns-bsts")

@@ -8,7 +8,6 @@ import numpy as np
 from routewarp.evaluator.engine import Routes
 from routewarp.evaluator.kinds import kind_bits
 from routewarp.evaluator.workspace import Workspace
-from routewarp.model.errors import InputError
 from routewarp.search.construction import construct
 from routewarp.search.correlation import LATENESS_PENALTY, Correlation
 from routewarp.search.fleet import fewest_possible
@@ -32,7 +31,7 @@ class Settings:
     large_population: int = 16
     stale_generations: int = 50
     least_removed: float = setting(0.2, most=1)
-    most_removed: float = setting(0.4, most=1)
+    most_removed: float = setting(0.4, most=1, not_below="least_removed")
     lateness_penalty: float = setting(LATENESS_PENALTY, least=0)
     tighten_fleet: bool = True
 
@@ -119,8 +118,6 @@ def next_fleet(run: Run, last: int) -> int:
 
 def search(run: Run, settings: Settings) -> None:
     refuse_beyond_rcrs(run)
-    if settings.least_removed > settings.most_removed:
-        raise InputError(f"least_removed, {settings.least_removed}, is above most_removed, {settings.most_removed}")
     if not run.limited:
         run.log(f"No limit was given: stopping after {settings.stale_generations} generations with no gain.")
     construct(run, 1)  # A plan for a limit that ends before RCRS does. It takes no part in the search.

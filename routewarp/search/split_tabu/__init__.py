@@ -31,10 +31,10 @@ class Settings:
     candidates: int = setting(150, most=1e6)
     candidates_per_customer: int = setting(2, least=0, most=1e3)
     shortest_tenure: int = setting(5, most=1e4)
-    longest_tenure: int = setting(8, most=1e4)
+    longest_tenure: int = setting(8, most=1e4, not_below="shortest_tenure")
     first_penalty: float = 1.0
     least_penalty: float = 0.000001
-    most_penalty: float = 200000.0
+    most_penalty: float = setting(200000.0, not_below="least_penalty")
     penalty_period: int = setting(10, most=1e9)
     whole_stop_share: float = setting(0.5, least=0, most=1)
     edge_weight: float = setting(0.0, least=0, most=100)
@@ -68,7 +68,7 @@ def rules_of(engine: Engine, settings: Settings, fewest: int, started_with: int)
         candidates=settings.candidates + settings.candidates_per_customer * customers,
         patience=settings.patience + settings.patience_per_customer * customers,
         shortest_tenure=settings.shortest_tenure,
-        longest_tenure=max(settings.shortest_tenure, settings.longest_tenure),
+        longest_tenure=settings.longest_tenure,
         whole_share=round(settings.whole_stop_share * WHOLE),
         edge=round(settings.edge_weight * WHOLE),
         load_weight=round(settings.overload_weight * WHOLE),
@@ -108,9 +108,8 @@ def search(run: Run, settings: Settings) -> None:
         patience = rules_of(run.engine, settings, 0, 0).patience
         run.log(f"No limit was given: stopping after {patience:,} iterations with no gain.")
     if run.engine.fleet_limit < run.engine.count:
-        construct(
-            run, 1
-        )  # A random start may need more vehicles than there are, and any time limit should give a plan.
+        # A random start may need more vehicles than there are, and any time limit should give a plan.
+        construct(run, 1)
     run.phase, fewest = "tabu search", fewest_possible(run.engine)
     fleet = fewest
     while True:

@@ -6,6 +6,7 @@ from itertools import chain, islice
 import numpy as np
 
 from routewarp.evaluator.engine import Routes
+from routewarp.evaluator.tabu_memory import require_tabu_memory
 from routewarp.evaluator.workspace import Workspace
 from routewarp.search.run import Run
 from routewarp.search.solution import Solution, solution_of
@@ -35,6 +36,7 @@ def _round(run: Run, settings: Settings, start: Solution) -> Solution:
     workspace = Workspace.of(engine, [start.routes] * size, len(start.routes) + spare)
     if len(start.routes) > engine.fleet_limit:
         workspace.set_prices(engine.price_row(vehicle=np.inf))
+    require_tabu_memory(workspace)  # Now, and not when the first stage has spent the time.
     first_stage = FirstStage(run, workspace)
     run.phase = "VNS"
     first_stage.search(math.ceil(settings.vns_patience * engine.count / size))

@@ -12,6 +12,7 @@ from routewarp.evaluator.population import Population
 from routewarp.evaluator.tabu_memory import TabuMemory
 from routewarp.evaluator.workspace import Workspace, wide
 from routewarp.search.run import Run
+from routewarp.search.vns_bsts.diversification import surcharge
 from routewarp.search.vns_bsts.first_stage import FirstStage
 from routewarp.search.vns_bsts.settings import Settings
 
@@ -29,9 +30,8 @@ def search_between_routes(run: Run, settings: Settings, workspace: Workspace, st
     step = 0
     while (going := stale < settings.tabu_patience).any() and not run.spent():
         step, run.iteration = step + 1, run.iteration + 1
-        # Equation 11: for each earlier use, a move pays alpha * f / iterations.
         cost = wide(workspace.read_totals(), packed.COST).mean()
-        memory._surcharge = settings.diversification * run.rng.random() * cost / step
+        memory._surcharge = float(surcharge(settings.diversification, cost, step, run.rng))
         fleet = population.vehicles if by_fleet else engine.fleet_limit
         moves = workspace.choose(
             MOVES, bias=memory._bias, aspiration=lowest, fleet_limit=fleet, ceiling=MOST_PENALTY // 2

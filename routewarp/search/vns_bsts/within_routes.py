@@ -9,6 +9,7 @@ from routewarp.core.reordering import survey_rows
 from routewarp.core.route_steps import ASPIRATION, CHANGE, REACH, SIZE, SURCHARGE, TENURE, RouteStep
 from routewarp.evaluator.engine import Routes, bytes_of
 from routewarp.search.run import Run
+from routewarp.search.vns_bsts.diversification import surcharge
 from routewarp.search.vns_bsts.settings import Settings
 
 MEMORY = 512  # Steps over which TS-II counts how often it has broken a triple.
@@ -60,8 +61,8 @@ class SingleRoutes:
         above, stale, step = np.zeros(len(best), np.int64), np.zeros(len(best), int), 0
         self._records[:, TENURE] = np.ceil(settings.tenure * self._sizes)
         while (going := stale < settings.tabu_patience).any() and not run.spent():
-            surcharge = settings.diversification * run.rng.random() * costs / (step + 1)
-            self._records[:, SURCHARGE] = np.minimum(surcharge, MOST_SURCHARGE)
+            price = surcharge(settings.diversification, costs, step + 1, run.rng)
+            self._records[:, SURCHARGE] = np.minimum(price, MOST_SURCHARGE)
             self._records[:, ASPIRATION] = np.maximum(-above, -NO_MOVE)
             change = self._step(route_steps.tabu_step, going, step)
             moved = change != NO_MOVE
