@@ -178,10 +178,11 @@ def sweep_route(team: Team, instance: Instance, sweep: Sweep, item: int) -> None
     prices = load_prices(instance, packed.prices, solution)
     sink = _Sink(state, scratch, bias, prices, packed.totals[solution, CLOSING_PRICE], sweep.biased, route)
     walk = Walk(state, sheet(sweep.ring, team.number), scratch, sweep.kinds, packed.longest, start, end)
-    walk_within(team, instance, walk, _record, sink)
     walk_between(
         team, instance, walk, (end & -MOST_LANES // 2 if lowest == route else low, high), _visit_cut, _record, sink
     )
+    sync(team)
+    walk_within(team, instance, walk, _record, sink)  # Second, since its arcs are now in the cache.
     sync(team)
     for partner in range(lowest + team.thread, packed.slots, team.threads):
         if partner == route or _is_wanted(packed, solution, route, partner):
