@@ -9,13 +9,14 @@ from typing import Any, NamedTuple, cast
 
 from numba.extending import overload
 
-from routewarp.core.lanes import Function, Lanes, Table, formula, lanewise, larger, sheet, where
+from routewarp.core.lanes import CACHE_LINE, Function, Lanes, Table, formula, lanewise, larger, prefetch, sheet, where
 
 # Rows of `Instance.nodes`. The two loads repeat for each capacity.
 SITE, OPEN, CLOSE, SERVICE, BULK, X, Y, Z, DELIVERY, PICKUP = range(10)
 LOAD_ROWS = 2
 
 MATRIX, PLANE, SPHERE = range(3)
+CACHED_NODES = 300  # A matrix this small stays in a CPU's second-level cache.
 CHORD_BITS = 18  # On a sphere, `arcs` has the arc over every 2**18-th chord.
 
 # A switch is a tuple so that it is part of the type: a kernel compiled with it off holds none of its code.
@@ -99,6 +100,21 @@ def _between_sites(instance: Instance, origin: Lanes, target: Lanes) -> Arc:
     if len(instance.timed) and instance.own_times:
         return Arc(cost, _look_up(instance, 1, origin, target))
     return Arc(cost, cost)
+
+
+@formula
+def is_tabulated(instance: Instance) -> bool:
+    """Whether each arc is just a cell of `arcs`, by its two nodes."""
+    return instance.geometry == MATRIX and not len(instance.rich)
+
+
+@formula
+def expect_arcs(instance: Instance, origin: int) -> None:
+    """Begin to fetch a node's row of the matrix. Gathers meet its lines in no order that a CPU could foresee."""
+    if is_tabulated(instance) and instance.reload > CACHED_NODES:
+        for times in range(1 + instance.own_times):
+            for line in range(instance.reload // CACHE_LINE + 1):
+                prefetch(sheet(instance.arcs, times), origin, line * CACHE_LINE)
 
 
 @formula

@@ -18,6 +18,7 @@ Lanes = Any
 Function = TypeVar("Function", bound=Callable[..., Any])
 Value = TypeVar("Value")
 
+CACHE_LINE = 16  # Cells.
 MOST_LANES = 32  # Rows are padded by this much, so that the last step of a loop may run past the end.
 
 
@@ -70,6 +71,10 @@ def lanes(team: Team, first: int) -> Lanes:
 def spread(team: Team, value: Value) -> Value:
     """The same integer, or tuple of them, in every lane."""
     return value
+
+
+def prefetch(table: Table, row: int, column: int) -> None:
+    """A hint that a cell's cache line will be read soon. The cell need not exist."""
 
 
 def larger(first: Lanes, second: Lanes) -> Lanes:

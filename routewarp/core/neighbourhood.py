@@ -8,7 +8,7 @@ distance from the first.
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from routewarp.core.instance import Instance, travel
+from routewarp.core.instance import Instance, expect_arcs, travel
 from routewarp.core.lanes import Lanes, Table, Team, formula, lanes, spread, sync
 from routewarp.core.moves import (
     ADD_RELOAD,
@@ -32,7 +32,7 @@ from routewarp.core.segments import visit
 from routewarp.core.staging import ENTERING, LEAVING, stage, staged
 
 RING = 16  # Staged nodes: a power of two that holds a block of cuts, a string and its follower.
-TILE = 128  # Partner cuts are taken this many at a time, so that their summaries stay in the first-level cache.
+TILE = 256  # Partner cuts are taken this many at a time, so that their summaries stay in the cache.
 STRING_KINDS = (1 << REVERSE) - 2
 Record = Callable[..., None]
 
@@ -40,7 +40,7 @@ Record = Callable[..., None]
 class Walk(NamedTuple):
     state: Table
     ring: Table
-    reach: Table  # In its top row: for a wanted partner cut the end of its route, and otherwise 0.
+    reach: Table  # In its top row: for a wanted partner cut how far off the end of its route is; otherwise 0.
     kinds: int  # One bit a kind.
     longest: int
     start: int
@@ -57,7 +57,7 @@ def tails_at(instance: Instance, walk: Walk, one: Side, i: int, j: Lanes) -> Out
     to_other = staged(instance, walk.ring, i & (RING - 1), LEAVING, j + 1)
     to_one = staged(instance, walk.ring, (i + 1) & (RING - 1), ENTERING, j)
     return _only(
-        exchange_tails(instance, one, side(instance, walk.state, j, 0), to_other, to_one), j < walk.reach[0, j]
+        exchange_tails(instance, one, side(instance, walk.state, j, 0), to_other, to_one), walk.reach[0, j] > 0
     )
 
 
@@ -69,7 +69,7 @@ def strings_at(instance: Instance, walk: Walk, a: int, b: int, one: Side, i: int
         staged(instance, walk.ring, (i + 1) & (RING - 1), ENTERING, j),
         staged(instance, walk.ring, (i + a) & (RING - 1), LEAVING, j + (b + 1)),
     )
-    return _only(exchange(instance, a, b, one, side(instance, walk.state, j, b), arcs), j + b < walk.reach[0, j])
+    return _only(exchange(instance, a, b, one, side(instance, walk.state, j, b), arcs), walk.reach[0, j] > b)
 
 
 @formula
@@ -132,6 +132,7 @@ def walk_between(
         # Across all partners at once: gathering tile by tile would fetch each line of a matrix row many times.
         while staged_to <= min(stop + walk.longest, walk.end):
             node, slot = walk.state[NODE, staged_to], staged_to & (RING - 1)
+            expect_arcs(instance, walk.state[NODE, staged_to + 1])
             stage(team, instance, walk.ring, slot, node, walk.state, partners[0], partners[1] + LONGEST_STRING + 1)
             staged_to += 1
         sync(team)

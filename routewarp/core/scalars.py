@@ -5,7 +5,7 @@ from collections.abc import Callable
 from typing import Any
 
 from llvmlite import ir
-from numba.core import types
+from numba.core import cgutils, types
 from numba.core.typing.templates import AbstractTemplate, infer_global, signature
 from numba.extending import lower_builtin
 
@@ -104,6 +104,18 @@ def _store(typing: Any, table: Any, cell: Any, value: Any) -> Any:
         builder.store(narrow(builder, value), pointer)
 
     return is_tuple_of(table, lanes.Address) and integers(*cell, value) and (types.none, emit)
+
+
+@primitive(lanes.prefetch)
+def _prefetch(typing: Any, table: Any, row: Any, column: Any) -> Any:
+    def emit(context: Any, builder: Any, table: Any, row: Any, column: Any) -> None:
+        if not builder.module.triple.startswith("nvptx"):  # A GPU hides the wait behind its other threads.
+            pointer = cell_pointer(builder, table, row, column)
+            kind = ir.FunctionType(ir.VoidType(), [pointer.type, I32, I32, I32])
+            function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
+            builder.call(function, [pointer, I32(0), I32(3), I32(1)])  # To be read, kept close, and data.
+
+    return types.none, emit
 
 
 @primitive(lanes.sheet)

@@ -1,7 +1,7 @@
 """Staged arcs: those between one node and a row of nodes, gathered once and then read with plain vector loads."""
 
-from routewarp.core.instance import Arc, Instance, travel
-from routewarp.core.lanes import Lanes, Table, Team, formula, lanes
+from routewarp.core.instance import Arc, Instance, is_tabulated, travel
+from routewarp.core.lanes import Lanes, Table, Team, formula, lanes, sheet
 
 LEAVING, ENTERING = 0, 1
 
@@ -29,6 +29,12 @@ def stage(
     """Gather the arcs between `node` and columns `first` to `stop` of the top row of `others`."""
     for direction in range(1 + instance.two_way):
         row = _cost_row(instance, slot, direction)
+        if direction == LEAVING and is_tabulated(instance):
+            # One cell at a time: moving indices out of a vector and arcs into one adds 5% to a sweep on the CPU.
+            for times in range(1 + _time_rows(instance)):
+                for target in range(first + team.thread, stop, team.threads):
+                    into[row + times, target] = sheet(instance.arcs, times)[node, others[0, target]]
+            continue
         for start in range(first, stop, team.width):
             column = lanes(team, start)
             if direction == LEAVING:

@@ -169,7 +169,7 @@ def sweep_route(team: Team, instance: Instance, sweep: Sweep, item: int) -> None
     for first in range(low, high + team.width, team.width):
         j = lanes(team, first)
         partner = state[ROUTE, j]
-        scratch[REACH, j] = where(_is_wanted(packed, solution, route, partner), state[END, j], 0)
+        scratch[REACH, j] = where(_is_wanted(packed, solution, route, partner), state[END, j] - j, 0)
         scratch[BEST, j] = scratch[BEST + 2 * TABU, j] = NO_MOVE
         if sweep.biased:
             scratch[OWN_BIAS, j] = bias[state[NODE, j + 1], route]

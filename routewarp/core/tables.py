@@ -76,7 +76,7 @@ def tabulate_route(team: Team, instance: Instance, job: Tabulation, item: int) -
     high = packed.totals[solution, LENGTH] - 1
     for first in range(0, high, team.width):
         j = lanes(team, first)
-        reach[0, j] = where(state[ROUTE, j] == route, 0, state[END, j])
+        reach[0, j] = where(state[ROUTE, j] == route, 0, state[END, j] - j)
     sync(team)
     sink = Sink(state, table_of(instance, job.out, packed, solution), start)
     walk = Walk(state, sheet(job.ring, team.number), reach, 1 << job.kind, packed.longest, start, end)

@@ -14,12 +14,11 @@ import psutil
 from routewarp.core.backend import Shape, padded
 from routewarp.core.instance import Instance
 from routewarp.core.kernel_cache import Compiler, Program
-from routewarp.core.lanes import Address, Table
+from routewarp.core.lanes import CACHE_LINE, Address, Table
 from routewarp.cpu_fallback.compiling import build
 
 WORTH_A_THREAD = 150_000  # Moves. Less is done before another thread has woken.
 SHARES_A_THREAD = 32  # Items are taken in runs, as neighbours share data; this many runs still even out the load.
-CACHE_LINE = 16  # Cells.
 
 
 def usable_cores() -> int:
