@@ -51,13 +51,19 @@ class Packed(NamedTuple):
 
 
 @formula
+def seat_of(packed: Packed, solution: int) -> int:
+    """Its place among the resident ones. A division is slow, and a population that fits in memory needs none."""
+    return solution if solution < packed.resident else solution % packed.resident
+
+
+@formula
 def state_of(packed: Packed, solution: int) -> Table:
-    return sheet(packed.state, solution % packed.resident)
+    return sheet(packed.state, seat_of(packed, solution))
 
 
 @formula
 def start_of(packed: Packed, solution: int, route: int) -> int:
-    return packed.starts[solution % packed.resident, route]
+    return packed.starts[seat_of(packed, solution), route]
 
 
 @formula
@@ -100,7 +106,7 @@ def _find_routes(packed: Packed, solution: int) -> None:
         if node == 0:
             route += 1
             used += 1 if position > 0 and state[NODE, position - 1] != 0 else 0
-            packed.starts[solution % packed.resident, route] = position
+            packed.starts[seat_of(packed, solution), route] = position
             packed.totals[solution, LENGTH] = position + 1
     packed.totals[solution, USED] = used
 

@@ -7,7 +7,7 @@ from routewarp.core.lanes import MOST_LANES, Lanes, Table, Team, formula, lanes,
 from routewarp.core.limits import NO_MOVE
 from routewarp.core.moves import ADD_RELOAD, KIND_BITS, TAILS, Outcome, side, sizes
 from routewarp.core.neighbourhood import Walk, strings_at, tails_at, walk_between, walk_within
-from routewarp.core.packed import CLOSING_PRICE, END, LENGTH, NODE, ROUTE, Packed, start_of, state_of
+from routewarp.core.packed import CLOSING_PRICE, END, LENGTH, NODE, ROUTE, Packed, seat_of, start_of, state_of
 from routewarp.core.prices import Prices, load_prices, penalty
 
 TAKE, GIVE, SWAP = 1, 4, 5  # The kinds of relocate, either way, and of swap.
@@ -49,7 +49,7 @@ class _Sink(NamedTuple):
 
 @formula
 def pair_sheet(sweep: Sweep, solution: int, tabu: int, field: int) -> Table:
-    return sheet(sweep.pairs, (solution % sweep.packed.resident) * PAIR_SHEETS + tabu * (PAIR_SHEETS // 2) + field)
+    return sheet(sweep.pairs, seat_of(sweep.packed, solution) * PAIR_SHEETS + tabu * (PAIR_SHEETS // 2) + field)
 
 
 @formula

@@ -6,7 +6,7 @@ from routewarp.core.instance import Instance
 from routewarp.core.lanes import Lanes, Table, Team, formula, lanes, sheet, sync, where
 from routewarp.core.moves import Outcome
 from routewarp.core.neighbourhood import Walk, walk_between, walk_within
-from routewarp.core.packed import END, LENGTH, NODE, ROUTE, Packed, route_at, start_of, state_of
+from routewarp.core.packed import END, LENGTH, NODE, ROUTE, Packed, route_at, seat_of, start_of, state_of
 
 # Sheets of a solution's table: whether the move exists, and what it changes. EXCESS repeats for each capacity.
 VALID, COST, VEHICLES, WARP, EXCESS = range(5)
@@ -32,7 +32,7 @@ class Sink(NamedTuple):
 
 @formula
 def table_of(instance: Instance, out: Table, packed: Packed, solution: int) -> Table:
-    return sheet(out, (solution % packed.resident) * (EXCESS + len(instance.capacity)))
+    return sheet(out, seat_of(packed, solution) * (EXCESS + len(instance.capacity)))
 
 
 @formula

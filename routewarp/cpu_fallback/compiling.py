@@ -8,6 +8,7 @@ from numba.core import types
 from numba.extending import intrinsic
 
 from routewarp.core.kernel_cache import Program, compile_cached
+from routewarp.core.lanes import CACHE_LINE
 from routewarp.core.scalars import I64
 from routewarp.cpu_fallback.vectors import WIDTH, Core
 
@@ -22,8 +23,21 @@ def _take(typing: Any, counter: Any, count: Any) -> Any:
     return types.int64(types.int64, types.int64), emit
 
 
+@intrinsic
+def _align_stack(typing: Any) -> Any:
+    """LLVM spills vectors wherever the stack happens to begin, so that they straddle cache lines."""
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        builder.function.attributes.alignstack = 4 * CACHE_LINE
+        builder.function.attributes.add("noinline")  # Inlined, it would have its caller's stack.
+        return context.get_dummy_value()
+
+    return types.none(), emit
+
+
 def _kernel_source(program: Program) -> Callable[..., None]:
     def kernel(instance: Any, job: Any, number: int, counter: int, share: int, stop: int) -> None:
+        _align_stack()
         team = Core(number, 0, 1, WIDTH)
         while True:
             first = _take(counter, share)

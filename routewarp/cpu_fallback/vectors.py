@@ -210,12 +210,15 @@ def _load(typing: Any, table: Any, kinds: Any) -> Any:
 
     def gather(context: Any, builder: Any, table: Any, cell: Any) -> Any:
         # Single loads: no slower than the gather instruction on AMD, nor on Intel since the Downfall microcode.
+        row, columns = builder.extract_value(cell, 0), _widen(builder, kinds[1], builder.extract_value(cell, 1))
+        if not integers(kinds[0]):  # One product for all lanes, in 64 bits, as a sheet may be over 8 GiB.
+            terms = _widen(builder, kinds[0], row), _widen(builder, types.int64, builder.extract_value(table, 1))
+            rows, row_cells, columns = (builder.sext(each, ir.VectorType(I64, WIDTH)) for each in (*terms, columns))
+            row, columns = I64(0), builder.add(builder.mul(rows, row_cells), columns)
         result = ir.Constant(VECTOR, ir.Undefined)
-        indices = [builder.extract_value(cell, k) for k in range(2)]
-        indices = [v if integers(kind) else _widen(builder, kind, v) for kind, v in zip(kinds, indices, strict=True)]
         for lane in map(I32, range(WIDTH)):
-            row, column = (builder.extract_element(v, lane) if v.type == VECTOR else v for v in indices)
-            result = builder.insert_element(result, builder.load(cell_pointer(builder, table, row, column)), lane)
+            pointer = cell_pointer(builder, table, row, builder.extract_element(columns, lane))
+            result = builder.insert_element(result, builder.load(pointer), lane)
         return result
 
     if not (is_tuple_of(table, lanes.Address) and isinstance(kinds, types.BaseTuple) and _numbers(*kinds)):
