@@ -26,3 +26,11 @@ def typical_weights(engine: Engine, arc: float) -> np.ndarray:
     loads = np.maximum(problem.delivery, problem.pickup).sum(axis=0) / engine.count
     amounts = np.r_[stop_time, loads]
     return arc / np.where(amounts > 0, amounts, 1)
+
+
+def vehicle_price(engine: Engine) -> float | None:
+    """For a search with penalties; None is the objective's own price.
+
+    Where vehicles come first the fleet is capped instead, since a price that high would buy any violation.
+    """
+    return 0 if engine.problem.objective == "vehicles" else None

@@ -18,7 +18,7 @@ from routewarp.search.construction import NO_RUIN, construct
 from routewarp.search.effort import Effort
 from routewarp.search.fleet import reduce_fleet, worth_reducing
 from routewarp.search.run import Run
-from routewarp.search.scales import typical_arc, typical_weights
+from routewarp.search.scales import typical_arc, typical_weights, vehicle_price
 from routewarp.search.settings import setting
 from routewarp.search.solution import Solution, without_routes
 
@@ -62,9 +62,7 @@ class _Searches:
         self.restart(np.arange(self.size), starts)
 
     def prices(self) -> np.ndarray:
-        # Where vehicles come first the fleet is capped. A price that high would buy any violation.
-        vehicle = 0 if self.run.problem.objective == "vehicles" else None
-        return self.run.engine.price_row(self.weights[:, 0], self.weights[:, 1:], vehicle)
+        return self.run.engine.price_row(self.weights[:, 0], self.weights[:, 1:], vehicle_price(self.run.engine))
 
     def restart(self, members: np.ndarray, starts: list[Solution]) -> None:
         """Routes beyond a member's fleet are emptied into its others, whatever rules that breaks."""

@@ -18,7 +18,7 @@ from routewarp.evaluator.engine import Routes
 from routewarp.search.effort import Effort, Stint
 from routewarp.search.fleet import PRIZE
 from routewarp.search.memetic.settings import Settings
-from routewarp.search.scales import typical_weights
+from routewarp.search.scales import typical_weights, vehicle_price
 from routewarp.search.solution import Solution, solution_of
 
 FIRST_WEIGHT = 4  # Typical weights.
@@ -48,8 +48,7 @@ class Educator:
         self.effort, self.settings, self.arc, self.quickest = effort, settings, arc, CALIBRATING
         self._run, self._engine = effort.run, effort.run.engine
         weights = FIRST_WEIGHT * typical_weights(self._engine, arc)
-        # Where vehicles come first the fleet is capped. A price that high would buy any violation.
-        vehicle = 0 if self._engine.problem.objective == "vehicles" else None
+        vehicle = vehicle_price(self._engine)
         self._prices = self._engine.price_row(weights[0], weights[1:], vehicle)
         self._hard = self._engine.price_row(vehicle=vehicle)
         self._weight_range = [self._prices[WARP_WEIGHT:].astype(np.int64) + end * DOUBLING for end in WEIGHT_RANGE]
