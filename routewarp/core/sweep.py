@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from routewarp.core.instance import Instance
-from routewarp.core.lanes import MOST_LANES, Lanes, Table, Team, formula, lanes, sheet, smaller, spread, sync, where
+from routewarp.core.lanes import CACHE_LINE, Lanes, Table, Team, formula, lanes, sheet, smaller, spread, sync, where
 from routewarp.core.limits import NO_MOVE
 from routewarp.core.moves import ADD_RELOAD, KIND_BITS, TAILS, Outcome, side, sizes
 from routewarp.core.neighbourhood import Walk, strings_at, tails_at, walk_between, walk_within
@@ -165,7 +165,7 @@ def sweep_route(team: Team, instance: Instance, sweep: Sweep, item: int) -> None
     while lowest < route and packed.changed[solution, lowest]:
         lowest += 1
     # Loads that start on a cache line cross fewer of them. No pair is stored for the cuts that this adds.
-    low, high = start_of(packed, solution, lowest) & -MOST_LANES // 2, packed.totals[solution, LENGTH] - 1
+    low, high = start_of(packed, solution, lowest) & -CACHE_LINE, packed.totals[solution, LENGTH] - 1
     for first in range(low, high + team.width, team.width):
         j = lanes(team, first)
         partner = state[ROUTE, j]
@@ -178,9 +178,7 @@ def sweep_route(team: Team, instance: Instance, sweep: Sweep, item: int) -> None
     prices = load_prices(instance, packed.prices, solution)
     sink = _Sink(state, scratch, bias, prices, packed.totals[solution, CLOSING_PRICE], sweep.biased, route)
     walk = Walk(state, sheet(sweep.ring, team.number), scratch, sweep.kinds, packed.longest, start, end)
-    walk_between(
-        team, instance, walk, (end & -MOST_LANES // 2 if lowest == route else low, high), _visit_cut, _record, sink
-    )
+    walk_between(team, instance, walk, (end & -CACHE_LINE if lowest == route else low, high), _visit_cut, _record, sink)
     sync(team)
     walk_within(team, instance, walk, _record, sink)  # Second, since its arcs are now in the cache.
     sync(team)
