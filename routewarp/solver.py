@@ -9,8 +9,8 @@ from importlib import import_module
 from numbers import Integral, Real
 from typing import Any
 
-from routewarp.evaluator.devices import open_backend
-from routewarp.evaluator.engine import Engine
+from routewarp.engine.devices import open_backend
+from routewarp.engine.engine import Engine
 from routewarp.model.errors import InputError
 from routewarp.model.plan import Plan
 from routewarp.model.problem import Problem
@@ -61,6 +61,7 @@ def solve(
     budget, quiet = Budget(time_limit, iterations), lambda _: None
     run = Run(engine, algorithm, budget, seed, population, hopeless, progress, log or quiet)
     with _stopping_on_interrupt(run):
+        engine.prepare(driver.PROGRAMS if run.nodes else ())
         if given is not None and run.nodes:
             run.best.offer_plan(given)
             run.start = repair(run, engine.nodes_of(given.routes, given.batches), given.feasible)

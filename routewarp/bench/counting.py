@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from itertools import groupby
 from math import comb
 
-from routewarp.evaluator.engine import Engine, Routes
+from routewarp.engine.engine import Engine, Routes
 
 
 def _reorderings(length: int) -> int:

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 from routewarp.bench.case import PEER, Case, Source, digest_of, load
 from routewarp.bench.entries import Entry, as_list, mapping, one_of, seconds, text, whole
 from routewarp.bench.references import References, read_references
-from routewarp.evaluator.devices import BACKENDS
+from routewarp.engine.devices import BACKENDS
 from routewarp.formats.text import naming
 from routewarp.generate.planar import CLUSTERED_SHARE
 from routewarp.model.errors import InputError

@@ -9,8 +9,8 @@ from typing import Any
 
 import psutil
 
-from routewarp.cpu_fallback.backend import usable_cores
-from routewarp.cpu_fallback.vectors import WIDTH
+from routewarp.cpu_fallback.processor import this_processor
+from routewarp.kernels.language.compiler import usable_cores
 
 PACKAGES = ("routewarp", "numpy", "numba", "llvmlite", "numba-cuda", "cupy-cuda12x", "cupy-cuda13x", "pyvrp")
 
@@ -35,7 +35,7 @@ def describe_machine() -> dict[str, Any]:
         "system": platform.platform(),
         "cpu": _processor(),
         "cores": usable_cores(),
-        "lanes": WIDTH,
+        "lanes": this_processor().lanes,
         "memory_bytes": psutil.virtual_memory().total,
         "versions": {"python": platform.python_version(), **versions},
     }

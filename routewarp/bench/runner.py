@@ -8,7 +8,7 @@ import psutil
 from routewarp.bench.case import PEER, Case
 from routewarp.bench.machine import describe_machine
 from routewarp.bench.throughput import Throughput
-from routewarp.evaluator.devices import open_backend, open_gpu
+from routewarp.engine.devices import open_backend, open_gpu
 from routewarp.model.errors import InputError
 from routewarp.model.problem import Problem
 from routewarp.solver import solve

@@ -5,8 +5,8 @@ from itertools import cycle, islice
 
 import numpy as np
 
-from routewarp.evaluator.annealer import Annealer, Member, Ruin
-from routewarp.evaluator.engine import Engine, Routes, row_of, split_row
+from routewarp.engine.annealer import Annealer, Member, Ruin
+from routewarp.engine.engine import Engine, Routes, row_of, split_row
 from routewarp.search.construction import construct
 from routewarp.search.run import Budget, Run
 from routewarp.search.scales import typical_arc
@@ -23,7 +23,7 @@ def parents(engine: Engine, seed: int) -> tuple[list[Routes], float]:
     arc = typical_arc(engine, min(starts))
     annealer = Annealer(engine, [Member(each.routes, len(each.routes), hard, each.absent) for each in starts], Ruin())
     for _ in range(LEGS):
-        annealer.run_leg(min(annealer.leg, 2 * engine.count), arc, run.rng, lambda: False)
+        annealer.run(min(annealer.steps_per_launch, 2 * engine.count), arc, run.rng, lambda: False)
     return [[*routes, absent] if absent else routes for routes, absent in annealer.last()], arc
 
 

@@ -4,10 +4,10 @@ from collections import Counter
 
 import numpy as np
 
-from routewarp.core.backend import Backend
-from routewarp.evaluator.agreement import sample_problem
-from routewarp.evaluator.engine import Engine
+from routewarp.engine.engine import Engine
+from routewarp.engine.samples import sample_problem
 from routewarp.evaluator.evaluator import Evaluator
+from routewarp.kernels.language.backend import Backend
 
 SOLUTIONS = [[1, 2, 3], [4, 5, 6, 7]], [[3, 1], [2], [4], [5], [6], [7]]
 MOVES = "relocate", "swap", "2-opt*"

@@ -11,12 +11,12 @@ import psutil
 
 from routewarp.bench.counting import moves_of
 from routewarp.bench.samples import offspring, parents
-from routewarp.core.backend import Backend, Buffer, Shape, padded
-from routewarp.core.limits import NO_MOVE
 from routewarp.cpu_fallback.backend import CpuBackend
-from routewarp.evaluator.engine import Engine
-from routewarp.evaluator.kinds import kind_bits
-from routewarp.evaluator.workspace import Workspace
+from routewarp.engine.engine import Engine
+from routewarp.engine.kinds import kind_bits
+from routewarp.engine.workspace import Workspace
+from routewarp.kernels.formulas.limits import NO_MOVE
+from routewarp.kernels.language.backend import Backend, Buffer, Shape, padded
 from routewarp.model.errors import InputError
 from routewarp.model.problem import Problem
 from routewarp.search.scales import typical_weights

@@ -45,7 +45,7 @@ def throughput(
     differ. Moves that give the same routes count once. The rate is the median of five samples.
     """
     from routewarp.bench.throughput import Throughput
-    from routewarp.evaluator.devices import open_backend
+    from routewarp.engine.devices import open_backend
 
     problem = instance.read()
     meter = Throughput(problem, open_backend(backend, threads, say), seed)

@@ -1,7 +1,6 @@
 """`routewarp doctor`."""
 
 import sys
-import tempfile
 from typing import TYPE_CHECKING
 
 import click
@@ -9,7 +8,7 @@ import click
 from routewarp.cli.status import say
 
 if TYPE_CHECKING:
-    from routewarp.core.backend import Backend
+    from routewarp.kernels.language.backend import Backend
 
 EXTRAS = {
     "cuda12": ("cupy-cuda12x", "numba-cuda"),
@@ -64,19 +63,15 @@ def _describe() -> None:
 
 
 def _cache() -> str:
-    from routewarp.core.kernel_cache import cache_folder
+    from routewarp.kernels.language.kernel_cache import cache_folder, unwritable
 
-    folder = cache_folder()
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=folder).close()
-    except OSError as error:
-        return f"{folder} cannot be written ({error.strerror}), so every run compiles; set ROUTEWARP_CACHE_DIR"
-    return str(folder)
+    if reason := unwritable():
+        return f"{cache_folder()} cannot be written ({reason}), so every run compiles; set ROUTEWARP_CACHE_DIR"
+    return str(cache_folder())
 
 
 def _check_gpu(cpu: "Backend") -> bool:
-    from routewarp.evaluator import agreement, devices
+    from routewarp.engine import agreement, devices
 
     try:
         gpu = devices.open_gpu(say)

@@ -1,28 +1,24 @@
 """The CPU back end: threads that take items from a shared counter, outside the GIL."""
 
 import contextlib
+import ctypes
 import math
-import os
-from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
 from pathlib import Path
-from typing import Any, cast
+from typing import Any
 
 import numpy as np
 import psutil
 
-from routewarp.core.backend import Shape, padded
-from routewarp.core.instance import Instance
-from routewarp.core.kernel_cache import Compiler, Program
-from routewarp.core.lanes import CACHE_LINE, Address, Table
-from routewarp.cpu_fallback.compiling import build
+from routewarp.cpu_fallback.processor import load, this_processor
+from routewarp.kernels.language.arguments import Common, pack
+from routewarp.kernels.language.backend import Shape, padded
+from routewarp.kernels.language.compiler import Compiler, Log, Target, usable_cores
+from routewarp.kernels.language.lanes import Program
+from routewarp.kernels.language.tables import CACHE_LINE, table_at
 
 WORTH_A_THREAD = 150_000  # Moves. Less is done before another thread has woken.
 SHARES_A_THREAD = 32  # Items are taken in runs, as neighbours share data; this many runs still even out the load.
-
-
-def usable_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 class HostBuffer:
@@ -30,7 +26,7 @@ class HostBuffer:
         cells = np.zeros(math.prod(full) + CACHE_LINE, np.int32)
         skipped = -cells.ctypes.data // 4 % CACHE_LINE
         self._cells = cells[skipped : skipped + math.prod(full)].reshape(full)[: shape[0], : shape[1], : shape[2]]
-        self.table = cast(Table, Address(cells.ctypes.data + 4 * skipped, full[2], full[1] * full[2]))
+        self.table = table_at(cells.ctypes.data + 4 * skipped, full[2], full[1] * full[2])
 
     def read(self, index: Any = ...) -> np.ndarray:
         return self._cells[index].copy()
@@ -42,10 +38,10 @@ class HostBuffer:
 class CpuBackend:
     name = "cpu"
 
-    def __init__(self, threads: int | None = None, log: Callable[[str], None] | None = None) -> None:
+    def __init__(self, threads: int | None = None, log: Log = None) -> None:
         self.teams = threads or usable_cores()
         self._helpers = ThreadPoolExecutor(max(self.teams - 1, 1), "routewarp")
-        self.compiler = Compiler(build, log)
+        self.compiler = Compiler(Target("routewarp.cpu_fallback.compiling", (this_processor(),)), load, log)
 
     def free_bytes(self) -> int:
         free = psutil.virtual_memory().available
@@ -56,17 +52,17 @@ class CpuBackend:
     def allocate(self, shape: Shape, pad: bool = True) -> HostBuffer:
         return HostBuffer(shape, padded(shape) if pad else shape)
 
-    def launch(self, program: Program, instance: Instance, job: Any, items: range, work: float, teams: int) -> None:
-        kernel = self.compiler.kernel(program, instance, job)
+    def launch(self, program: Program, common: Common, job: Any, items: range, work: float, teams: int) -> None:
+        kernel, block = self.compiler.kernel(program, common), common.block + pack(job)
         threads = max(1, min(teams, len(items), int(work * len(items) / WORTH_A_THREAD)))
-        counter = np.array([items.start], np.int64)
-        rest = counter.ctypes.data, max(1, len(items) // (threads * SHARES_A_THREAD)), items.stop
+        counter = ctypes.c_int(items.start)
+        rest = ctypes.addressof(counter), max(1, len(items) // (threads * SHARES_A_THREAD)), items.stop
         if threads == 1:
-            return kernel(instance, job, 0, *rest)
+            return kernel(block, 0, *rest)
         running = []
         try:
-            running += [self._helpers.submit(kernel, instance, job, number, *rest) for number in range(1, threads)]
-            kernel(instance, job, 0, *rest)
+            running += [self._helpers.submit(kernel, block, number, *rest) for number in range(1, threads)]
+            kernel(block, 0, *rest)
         finally:
             _outlast(running)
 

@@ -1,58 +1,71 @@
-"""Turns a shared program into a kernel for this CPU."""
+"""Turns a program into object code for a CPU. This runs in a process of its own."""
 
-from collections.abc import Callable
+from itertools import count
 from typing import Any
 
-import numba
+from llvmlite import binding, ir
 from numba.core import types
-from numba.extending import intrinsic
+from numba.core.types import int32
 
-from routewarp.core.kernel_cache import Program, compile_cached
-from routewarp.core.lanes import CACHE_LINE
-from routewarp.core.scalars import I64
-from routewarp.cpu_fallback.vectors import WIDTH, Core
+from routewarp.cpu_fallback.processor import ENTRY, Processor
+from routewarp.cpu_fallback.vectors import VECTORS
+from routewarp.kernels.language.arguments import job_class
+from routewarp.kernels.language.lanes import Program, Team, formula
+from routewarp.kernels.language.machine_code.arithmetic import ARITHMETIC
+from routewarp.kernels.language.machine_code.containers import CONTAINERS
+from routewarp.kernels.language.machine_code.types import Known, Type, type_of_argument
+from routewarp.kernels.language.machine_code.unit import Rules, Unit
+from routewarp.kernels.language.machine_code.writer import I32, I64, Writer
+from routewarp.kernels.language.tables import CACHE_LINE
 
-
-@intrinsic
-def _take(typing: Any, counter: Any, count: Any) -> Any:
-    """Add to the int64 at an address, atomically, and return what it held."""
-
-    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return builder.atomic_rmw("add", builder.inttoptr(arguments[0], I64.as_pointer()), arguments[1], "monotonic")
-
-    return types.int64(types.int64, types.int64), emit
+THREADS = Rules()
 
 
-@intrinsic
-def _align_stack(typing: Any) -> Any:
-    """LLVM spills vectors wherever the stack happens to begin, so that they straddle cache lines."""
-
-    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        builder.function.attributes.alignstack = 4 * CACHE_LINE
-        builder.function.attributes.add("noinline")  # Inlined, it would have its caller's stack.
-        return context.get_dummy_value()
-
-    return types.none(), emit
+def _take(counter: int, share: int) -> Any:
+    """Add to the int32 at an address, atomically, and return what it held."""
 
 
-def _kernel_source(program: Program) -> Callable[..., None]:
-    def kernel(instance: Any, job: Any, number: int, counter: int, share: int, stop: int) -> None:
-        _align_stack()
-        team = Core(number, 0, 1, WIDTH)
-        while True:
-            first = _take(counter, share)
-            if first >= stop:
-                return
-            for item in range(first, min(first + share, stop)):
-                program(team, instance, job, item)
+@THREADS.of(_take)
+def _atomic_sum(unit: Unit, *_: Type) -> Any:
+    def emit(writer: Writer, address: Any, share: Any) -> Any:
+        return writer.atomic_rmw("add", writer.inttoptr(address, I32.as_pointer()), share, "monotonic")
 
-    return kernel
+    return int32, emit
 
 
-def build(program: Program, instance: Any, job: Any) -> Callable[..., None]:
-    signature = (numba.typeof(instance), numba.typeof(job), *[types.int64] * 4)
-    source = _kernel_source(program)
-    dispatcher = compile_cached(
-        lambda: numba.njit(source, nogil=True, no_cfunc_wrapper=True), source, program, signature
-    )
-    return dispatcher.overloads[signature].entry_point  # Skips working out the argument types at each launch.
+@formula
+def _work(program: Program, team: Team, common: Any, job: Any, counter: int, share: int, stop: int) -> None:
+    while True:
+        first = _take(counter, share)
+        if first >= stop:
+            return
+        for item in range(first, min(first + share, stop)):
+            program(team, common, job, item)
+
+
+def _module(program: Program, common: Any, width: int) -> ir.Module:
+    """Its entry takes the block of arguments, the team's number, and the counter, share and stop of `_work`."""
+    unit = Unit([THREADS, VECTORS, ARITHMETIC, CONTAINERS], width)
+    entry = ir.Function(unit.module, ir.FunctionType(ir.VoidType(), [I64.as_pointer(), I32, I64, I32, I32]), ENTRY)
+    entry.attributes.alignstack = 4 * CACHE_LINE  # Or spilled vectors would straddle cache lines.
+    writer, (block, number, *shares) = Writer(unit, entry), entry.args
+    words = (writer.load(writer.gep(block, [I32(k)]), align=1) for k in count())
+    given = type_of_argument(type(common), common), type_of_argument(job_class(program))
+    arguments = Known(program), type_of_argument(Team), *given, types.int64, int32, int32
+    team = number, I32(0), I32(1), I32(width)
+    writer.apply(_work, arguments, (), team, *(writer.unpack(kind, words) for kind in given), *shares)
+    writer.ret_void()
+    return unit.module
+
+
+def build(program: Program, common: Any, processor: Processor) -> bytes:
+    machine = processor.machine()
+    module = binding.parse_assembly(str(_module(program, common, processor.lanes)))
+    module.triple, module.data_layout = machine.triple, str(machine.target_data)
+    module.verify()
+    options = binding.create_pipeline_tuning_options(speed_level=2)
+    # The loops that count are vectors already. Vectorising and unrolling the rest doubles the time, and gains nothing.
+    options.loop_vectorization = options.slp_vectorization = options.loop_unrolling = False
+    builder = binding.create_pass_builder(machine, options)
+    builder.getModulePassManager().run(module, builder)
+    return machine.emit_object(module)

@@ -6,20 +6,20 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from routewarp.core import packed, prices
-from routewarp.core.backend import Buffer
-from routewarp.core.limits import MOST_PENALTY, NO_MOVE
-from routewarp.core.moves import INSERT
-from routewarp.core.selection import NONE
-from routewarp.core.sweep import BARRED
-from routewarp.evaluator import tables
-from routewarp.evaluator.devices import open_backend
-from routewarp.evaluator.engine import Engine, Routes
-from routewarp.evaluator.kinds import BASIC, checked, kind_bits, kind_of
+from routewarp.engine import move_tables
+from routewarp.engine.devices import open_backend
+from routewarp.engine.engine import Engine, Routes
+from routewarp.engine.kinds import BASIC, checked, kind_bits, kind_of
+from routewarp.engine.workspace import NO_ASPIRATION, Workspace
 from routewarp.evaluator.moves import Moves, Penalties
 from routewarp.evaluator.population import Population
 from routewarp.evaluator.tabu_memory import TabuMemory
-from routewarp.evaluator.workspace import NO_ASPIRATION, Workspace
+from routewarp.kernels.formulas import prices
+from routewarp.kernels.formulas.limits import MOST_PENALTY, NO_MOVE
+from routewarp.kernels.language.backend import Buffer
+from routewarp.kernels.sweep.moves import INSERT
+from routewarp.kernels.sweep.route_pairs import BARRED
+from routewarp.kernels.sweep.selection import NONE
 from routewarp.model.errors import InputError
 from routewarp.model.plan import Plan
 from routewarp.model.problem import Problem
@@ -95,12 +95,12 @@ class Evaluator:
         workspace.set_prices(rows)
         return workspace, bool((rows[:, prices.WARP_WEIGHT :] >= prices.HARD).any())
 
-    def evaluate(self, population: Population, move: str) -> tables.MoveTable:
+    def evaluate(self, population: Population, move: str) -> move_tables.MoveTable:
         """Every move of one kind, for every solution."""
         workspace, kind = self._own(population), kind_of(move)
         if "reload" in move and not self._engine.problem.reloads:
             raise InputError(f"There is no {move} move, since this problem allows no reloads.")
-        return tables.insertion_table(workspace) if kind == INSERT else tables.move_table(workspace, kind)
+        return move_tables.insertion_table(workspace) if kind == INSERT else move_tables.move_table(workspace, kind)
 
     def best_moves(
         self,
@@ -127,7 +127,7 @@ class Evaluator:
 
     def _level(self, population: Population, cost: ArrayLike) -> np.ndarray:
         """A cost as the value that kernels compare, in which the present vehicles have their searching price."""
-        engine, used = self._engine, population._workspace.read_totals()[:, packed.USED]
+        engine, used = self._engine, population._workspace.vehicles()
         arcs = np.clip(
             (np.asarray(cost, float) - engine.fleet_costs[used]) * engine.fixed.cost_scale,
             NO_ASPIRATION,
@@ -152,7 +152,7 @@ class Evaluator:
 
     def best_insertions(
         self, population: Population, customers: ArrayLike, penalties: Penalties | None = None
-    ) -> tables.Places:
+    ) -> move_tables.Places:
         """The cheapest place in each route for customers that are not routed.
 
         They are one list for all solutions, or [solution, candidate] with 0 for none.
@@ -163,7 +163,7 @@ class Evaluator:
             raise InputError("Customers are whole numbers: one list, or one for each solution.")
         if not ((nodes >= 0) & (nodes <= self._engine.count)).all():
             raise InputError(f"Customers are numbered 1 to {self._engine.count}.")
-        return tables.best_places(workspace, np.broadcast_to(nodes, (workspace.size, nodes.shape[1])), hard)
+        return move_tables.best_places(workspace, np.broadcast_to(nodes, (workspace.size, nodes.shape[1])), hard)
 
     def apply(self, population: Population, moves: Moves | Sequence[tuple[str, int, int] | None]) -> None:
         """Carry out one move, or none, on each solution: those of `best_moves`, or any `(name, i, j)` of a table."""

@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from routewarp.core.selection import CHANGE, FIRST_CUT, KIND, NONE, SECOND_CUT
-from routewarp.evaluator.kinds import named
-from routewarp.evaluator.workspace import Workspace
+from routewarp.engine.kinds import named
+from routewarp.engine.workspace import Workspace
+from routewarp.kernels.sweep.selection import CHANGE, FIRST_CUT, KIND, NONE, SECOND_CUT
 
 
 @dataclass(frozen=True)

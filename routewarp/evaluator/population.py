@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from routewarp.core import packed
-from routewarp.core.applying import Applying, apply_moves
-from routewarp.core.interpreted import CheckedTable, OneLane
-from routewarp.core.selection import NONE
-from routewarp.evaluator.engine import Routes, split_row
-from routewarp.evaluator.kinds import checked
-from routewarp.evaluator.workspace import Workspace, wide
+from routewarp.engine.engine import Routes, split_row
+from routewarp.engine.kinds import checked
+from routewarp.engine.workspace import Workspace, int64_at
+from routewarp.kernels.language.interpreted import ONE_LANE, CheckedTable
+from routewarp.kernels.sweep import packed
+from routewarp.kernels.sweep.applying import Applying, apply_moves
+from routewarp.kernels.sweep.selection import NONE
 from routewarp.model.plan import Plan
 
 
@@ -33,16 +33,16 @@ class Population:
 
     @property
     def vehicles(self) -> np.ndarray:
-        return self._workspace.read_totals()[:, packed.USED].copy()
+        return self._workspace.vehicles().copy()
 
     @property
     def cost(self) -> np.ndarray:
-        arcs = wide(self._workspace.read_totals(), packed.COST) / self._engine.fixed.cost_scale
+        arcs = self._workspace.arc_costs() / self._engine.fixed.cost_scale
         return arcs + self._engine.fleet_costs[self.vehicles]
 
     @property
     def time_warp(self) -> np.ndarray:
-        return wide(self._workspace.read_totals(), packed.WARP) / self._engine.fixed.time_scale
+        return int64_at(self._workspace.read_totals(), packed.WARP) / self._engine.fixed.time_scale
 
     @property
     def excess_load(self) -> np.ndarray:
@@ -73,5 +73,5 @@ class Population:
         alone = workspace.packed._replace(
             rows=CheckedTable(row[None, None]), prices=spare[0], totals=spare[1], changed=spare[2]
         )
-        apply_moves(OneLane(), self._engine.instance, Applying(alone, CheckedTable(moves), spare[3]), 0)
+        apply_moves(ONE_LANE, self._engine.instance, Applying(alone, CheckedTable(moves), spare[3]), 0)
         return split_row(row)[0]

@@ -4,14 +4,14 @@ from collections import defaultdict
 
 import numpy as np
 
-from routewarp.core.backend import Shape
-from routewarp.core.limits import MOST_SURCHARGE
-from routewarp.core.selection import FIRST_NODE, FIRST_ROUTE, KIND, NONE, SECOND_NODE, SECOND_ROUTE
-from routewarp.core.sweep import BARRED
-from routewarp.evaluator.engine import bytes_of
+from routewarp.engine.engine import bytes_of
+from routewarp.engine.workspace import Workspace
 from routewarp.evaluator.moves import Moves
 from routewarp.evaluator.population import Population
-from routewarp.evaluator.workspace import Workspace
+from routewarp.kernels.formulas.limits import MOST_SURCHARGE
+from routewarp.kernels.language.backend import Shape
+from routewarp.kernels.sweep.route_pairs import BARRED
+from routewarp.kernels.sweep.selection import FIRST_NODE, FIRST_ROUTE, KIND, NONE, SECOND_NODE, SECOND_ROUTE
 from routewarp.model.errors import InputError
 
 

@@ -1,19 +1,26 @@
-"""The GPU back end: one block of threads for each item, on CuPy memory."""
+"""The GPU back end: one warp for each item, launched through CuPy on CuPy memory."""
 
-from collections.abc import Callable
-from typing import Any
+import struct
+from typing import Any, NamedTuple
 
-from routewarp.core.backend import Buffer, Shape, padded
-from routewarp.core.instance import Instance
-from routewarp.core.kernel_cache import Compiler, Program
-from routewarp.gpu import kernels
-from routewarp.gpu.memory import DeviceBuffer, SimulatedBuffer
+import numpy as np
+
+from routewarp.gpu.binary import Binary, target_for
+from routewarp.gpu.memory import DeviceBuffer
+from routewarp.kernels.language.arguments import Common, pack
+from routewarp.kernels.language.backend import Buffer, Shape, padded
+from routewarp.kernels.language.compiler import Compiler, Log
+from routewarp.kernels.language.lanes import MOST_LANES, Program
 from routewarp.model.errors import InputError
 
-TEAMS_A_MULTIPROCESSOR = 16  # The most blocks that every supported device keeps resident.
 # Moves for one team in one launch. It is meant to stay far below the seconds that a display's watchdog allows.
 WORK_A_LAUNCH = 4_000_000
-SIMULATED_TEAMS, SIMULATED_BYTES = 2, 1 << 30
+ITEMS = struct.Struct("2q")
+
+
+class Kernel(NamedTuple):
+    function: Any
+    resident: int  # How many of its blocks the device holds at once, given its registers.
 
 
 class GpuBackend:
@@ -21,38 +28,43 @@ class GpuBackend:
 
     name = "gpu"
 
-    def __init__(self, log: Callable[[str], None] | None = None) -> None:
-        self.compiler = Compiler(kernels.build, log)
-        self._cupy: Any = None
-        self.teams, self.device = SIMULATED_TEAMS, "the CUDA simulator"
-        if not kernels.SIMULATED:
-            import cupy
+    def __init__(self, log: Log = None) -> None:
+        import cupy
 
-            properties = cupy.cuda.runtime.getDeviceProperties(cupy.cuda.Device().id)
-            kernels.use_device(cupy.cuda.Device().id)
-            self._cupy, self.device = cupy, properties["name"].decode()
-            self.teams = TEAMS_A_MULTIPROCESSOR * properties["multiProcessorCount"]
-            if log:
-                log(f"Using {self.device}. Its first run on a kind of problem spends some minutes compiling.")
+        self._cupy, self._device = cupy, cupy.cuda.Device()
+        properties = cupy.cuda.runtime.getDeviceProperties(self._device.id)
+        self.device, self._multiprocessors = properties["name"].decode(), properties["multiProcessorCount"]
+        self.teams = self._multiprocessors * properties["maxBlocksPerMultiProcessor"]
+        target = target_for(10 * properties["major"] + properties["minor"])
+        self.compiler = Compiler(target, self._load, log, self._device.id)
+        if log:
+            log(f"Using {self.device}.")
+
+    def _load(self, code: bytes) -> Kernel:
+        binary, module = Binary.from_bytes(code), self._cupy.cuda.Module()
+        module.load(binary.cubin)
+        function = module.get_function(binary.name)
+        blocks = self._cupy.cuda.driver.occupancyMaxActiveBlocksPerMultiprocessor(function.ptr, MOST_LANES, 0)
+        return Kernel(function, blocks * self._multiprocessors)
 
     def free_bytes(self) -> int:
-        if self._cupy is None:
-            return SIMULATED_BYTES
         return int(self._cupy.cuda.runtime.memGetInfo()[0] + self._cupy.get_default_memory_pool().free_bytes())
 
     def allocate(self, shape: Shape, pad: bool = True) -> Buffer:
         full = padded(shape) if pad else shape
-        if full[1] * full[2] >= 1 << 31:  # Kernels count the cells of a sheet in 32 bits.
+        if full[1] * full[2] >= 1 << 31:  # Kernels count the cells of a layer in 32 bits.
             raise InputError("One table would take over 8 GiB of GPU memory. Choose a smaller population.")
-        return DeviceBuffer(self._cupy, shape, full) if self._cupy else SimulatedBuffer(shape, full)
+        return DeviceBuffer(self._cupy, shape, full)
 
-    def launch(self, program: Program, instance: Instance, job: Any, items: range, work: float, teams: int) -> None:
-        kernel = self.compiler.kernel(program, instance, job)
+    def launch(self, program: Program, common: Common, job: Any, items: range, work: float, teams: int) -> None:
+        kernel, block = self.compiler.kernel(program, common), common.block + pack(job)
+        teams = min(teams, kernel.resident)
         at_once = teams * max(1, int(WORK_A_LAUNCH / max(work, 1)))
         for first in range(items.start, items.stop, at_once):
             stop = min(first + at_once, items.stop)
-            kernel[min(teams, stop - first), kernels.THREADS](instance, job, first, stop)
+            arguments = block + ITEMS.pack(first, stop)
+            by_value = np.frombuffer(arguments, f"V{len(arguments)}")  # CuPy passes an array of one element so.
+            kernel.function((min(teams, stop - first),), (MOST_LANES,), (by_value,), 0, self._cupy.cuda.Stream.null)
 
     def wait(self) -> None:
-        if self._cupy:
-            self._cupy.cuda.Device().synchronize()
+        self._device.synchronize()

@@ -1,12 +1,11 @@
-"""Device memory: CuPy arrays, or numpy arrays in the CUDA simulator, which takes no others."""
+"""Device memory: CuPy arrays."""
 
-from typing import Any, cast
+from typing import Any
 
 import numpy as np
 
-from routewarp.core.backend import Shape
-from routewarp.core.interpreted import CheckedTable
-from routewarp.core.lanes import Address, Table
+from routewarp.kernels.language.backend import Shape
+from routewarp.kernels.language.tables import table_at
 
 
 class DeviceBuffer:
@@ -16,7 +15,7 @@ class DeviceBuffer:
         with cupy.cuda.Stream.null:
             cells = cupy.zeros(full, np.int32)
         self._cupy, self._cells = cupy, cells[: shape[0], : shape[1], : shape[2]]
-        self.table = cast(Table, Address(int(cells.data.ptr), full[2], full[1] * full[2]))
+        self.table = table_at(int(cells.data.ptr), full[2], full[1] * full[2])
 
     def _on_device(self, index: Any) -> Any:
         if isinstance(index, tuple):
@@ -30,15 +29,3 @@ class DeviceBuffer:
     def write(self, index: Any, values: Any) -> None:
         with self._cupy.cuda.Stream.null:
             self._cells[self._on_device(index)] = self._cupy.asarray(np.asarray(values, np.int32))
-
-
-class SimulatedBuffer:
-    def __init__(self, shape: Shape, full: Shape) -> None:
-        cells = np.zeros(full, np.int32)
-        self._cells, self.table = cells[: shape[0], : shape[1], : shape[2]], CheckedTable(cells)
-
-    def read(self, index: Any = ...) -> np.ndarray:
-        return self._cells[index].copy()
-
-    def write(self, index: Any, values: Any) -> None:
-        self._cells[index] = values

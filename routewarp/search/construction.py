@@ -4,8 +4,8 @@ from itertools import chain, islice
 
 import numpy as np
 
-from routewarp.evaluator.annealer import Annealer, Member, Ruin
-from routewarp.evaluator.engine import Routes
+from routewarp.engine.annealer import Annealer, Member, Ruin
+from routewarp.engine.engine import Routes
 from routewarp.search.groups import regions
 from routewarp.search.run import Run
 from routewarp.search.solution import Solution, joined
@@ -24,7 +24,7 @@ def _complete(run: Run, partial: list[tuple[Routes, list[int]]]) -> list[Solutio
         for routes, absent in chain.from_iterable(parts)
     ]
     annealer = Annealer(engine, members, NO_RUIN)
-    annealer.run_leg(1, 0.0, run.rng, lambda: False)
+    annealer.run(1, 0.0, run.rng, lambda: False)
     results, solutions = iter(annealer.last()), []
     for groups in parts:
         solutions.append(joined(engine, islice(results, len(groups))))

@@ -8,21 +8,21 @@ from collections.abc import Callable
 
 import numpy as np
 
-from routewarp.evaluator.annealer import Annealer, Member, Ruin
-from routewarp.evaluator.engine import Engine, Routes
+from routewarp.engine.annealer import Annealer, Member, Ruin
+from routewarp.engine.engine import Engine, Routes
 from routewarp.model.problem import Problem
-from routewarp.search.effort import Effort, Stint
 from routewarp.search.groups import regions
 from routewarp.search.solution import Solution, joined
+from routewarp.search.step_budget import Phase, StepBudget
 
 DEAR_VEHICLE = 1.5  # Arcs. A cheaper vehicle is dropped by the search's own steps.
 REGION = 1000  # Nodes. Room for an absent node may have to come from far off, so regions are as large as is quick.
 # In typical arcs: the temperature, the price of leaving a node out, and its growth in a step.
 HEAT, PRIZE, PATIENCE = 1.0, 2.0, 0.1
 REGION_ROUTES = 4  # At least, on average.
-REDRAW_LEGS = 200  # With no gain, after which a solution of several regions is divided anew.
-KEPT_RUNGS = 2  # Larger fleets than the least, from which the annealing may start too.
-LONGEST_LEG = 300  # Steps. Most routes are emptied in far fewer, and what is left of the leg is then lost.
+REDRAW_LAUNCHES = 200  # With no gain, after which a solution of several regions is divided anew.
+KEPT_FLEET_SIZES = 2  # Larger fleets than the least, from which the annealing may start too.
+LONGEST_LAUNCH = 300  # Steps. Most routes are emptied in far fewer, and what is left of the launch is then lost.
 
 
 def fewest_possible(engine: Engine) -> int:
@@ -55,8 +55,8 @@ def seeker(engine: Engine, routes: Routes, absent: list[int], fleet: int, arc: f
 class _Reduction:
     """Each region of a solution has its chains. When one succeeds, all of that region's go on from there."""
 
-    def __init__(self, effort: Effort, solution: Solution, arc: float, chains: int) -> None:
-        self._engine, self._rng, self._arc = effort.run.engine, effort.run.rng, arc
+    def __init__(self, budget: StepBudget, solution: Solution, arc: float, chains: int) -> None:
+        self._engine, self._rng, self._arc = budget.run.engine, budget.run.rng, arc
         nodes = sum(map(len, solution.routes)) + len(solution.absent)
         size = max(REGION, REGION_ROUTES * nodes / max(min(len(solution.routes), self._engine.fleet_limit), 1))
         self.parts = regions(self._engine, solution.routes, solution.absent, size, self._rng)
@@ -75,19 +75,19 @@ class _Reduction:
 
 
 def reduce_fleet(
-    effort: Effort, solution: Solution, arc: float, chains: int, wanted: Callable[[int], bool], stint: Stint
+    budget: StepBudget, solution: Solution, arc: float, chains: int, wanted: Callable[[int], bool], phase: Phase
 ) -> list[Solution]:
     """Serve every node, then drop routes while `wanted(routes)`. Returns the last few solutions on the way."""
-    run, ladder = effort.run, [solution]
-    stale = REDRAW_LEGS
-    while ladder[-1].absent or wanted(len(ladder[-1].routes)):
-        if stale >= REDRAW_LEGS:
-            reduction, stale = _Reduction(effort, ladder[-1], arc, chains), 0
+    run, best_by_fleet_size = budget.run, [solution]
+    stale = REDRAW_LAUNCHES
+    while best_by_fleet_size[-1].absent or wanted(len(best_by_fleet_size[-1].routes)):
+        if stale >= REDRAW_LAUNCHES:
+            reduction, stale = _Reduction(budget, best_by_fleet_size[-1], arc, chains), 0
             annealer = Annealer(run.engine, [reduction.attempt(k) for k in reduction.region_of.tolist()], Ruin())
-        steps = stint.next_steps(min(annealer.leg, LONGEST_LEG), annealer.size)
+        steps = phase.next_steps(min(annealer.steps_per_launch, LONGEST_LAUNCH), annealer.size)
         if not steps:
             break
-        annealer.run_leg(steps, HEAT * arc, run.rng, run.halted)
+        annealer.run(steps, HEAT * arc, run.rng, run.halted)
         left = annealer.fewest_absent()
         better = np.flatnonzero(left < [max(len(reduction.parts[region][1]), 1) for region in reduction.region_of])
         stale = 0 if len(better) or len(reduction.parts) == 1 else stale + 1
@@ -100,6 +100,6 @@ def reduce_fleet(
             reduction.parts[region] = found[winner] or reduction.parts[region]
             if left[winner] == 0:
                 annealer.replace(members, [reduction.attempt(region) for _ in members])
-        ladder = [*ladder[-KEPT_RUNGS:], joined(run.engine, reduction.parts)]
-        run.best.offer(ladder[-1])
-    return ladder
+        best_by_fleet_size = [*best_by_fleet_size[-KEPT_FLEET_SIZES:], joined(run.engine, reduction.parts)]
+        run.best.offer(best_by_fleet_size[-1])
+    return best_by_fleet_size

@@ -4,7 +4,7 @@ from itertools import chain
 
 import numpy as np
 
-from routewarp.evaluator.engine import Engine, Routes
+from routewarp.engine.engine import Engine, Routes
 
 FAR = 1e18  # Stands in for a missing road.
 REGION = 12  # Groups. Gathering routes around a customer is quadratic within a region.

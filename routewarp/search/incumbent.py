@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from routewarp.evaluator.engine import Engine, Routes
+from routewarp.engine.engine import Engine, Routes
 from routewarp.evaluator.population import Population
 from routewarp.model.plan import Plan
 from routewarp.model.result import Improvement

@@ -6,9 +6,9 @@ up, less gamma times its round trip from the depot.
 
 import numpy as np
 
-from routewarp.evaluator.engine import Routes
-from routewarp.evaluator.tables import best_places
-from routewarp.evaluator.workspace import Workspace
+from routewarp.engine.engine import Routes
+from routewarp.engine.move_tables import best_places
+from routewarp.engine.workspace import Workspace
 from routewarp.model.errors import InputError
 from routewarp.model.problem import Problem
 from routewarp.search.correlation import sampled_arcs

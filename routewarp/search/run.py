@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from routewarp.evaluator.engine import Engine
+from routewarp.engine.engine import Engine
 from routewarp.evaluator.evaluator import Evaluator
 from routewarp.model.errors import InputError
 from routewarp.model.result import Progress

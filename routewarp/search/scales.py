@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from routewarp.evaluator.engine import Engine, row_of
+from routewarp.engine.engine import Engine, row_of
 from routewarp.search.solution import Solution
 
 

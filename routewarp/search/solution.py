@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from itertools import chain
 from typing import NamedTuple
 
-from routewarp.evaluator.engine import Engine, Routes
+from routewarp.engine.engine import Engine, Routes
 
 
 class Solution(NamedTuple):

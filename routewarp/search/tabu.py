@@ -8,24 +8,26 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from routewarp.evaluator.annealer import Annealer, Member
-from routewarp.evaluator.kinds import BASIC, kind_bits
+from routewarp.engine.annealer import Annealer, Member
+from routewarp.engine.kinds import BASIC, kind_bits
+from routewarp.engine.programs import ANNEALING, DESCENT
+from routewarp.engine.workspace import Workspace
 from routewarp.evaluator.moves import Moves
 from routewarp.evaluator.population import Population
 from routewarp.evaluator.tabu_memory import TabuMemory
-from routewarp.evaluator.workspace import Workspace
 from routewarp.search.construction import NO_RUIN, construct
-from routewarp.search.effort import Effort
 from routewarp.search.fleet import reduce_fleet, worth_reducing
 from routewarp.search.run import Run
 from routewarp.search.scales import typical_arc, typical_weights, vehicle_price
 from routewarp.search.settings import setting
 from routewarp.search.solution import Solution, without_routes
+from routewarp.search.step_budget import StepBudget
 
 WEIGHT_RANGE = 100  # A weight stays within this factor of where it began.
 SPARE_ROUTES = 3
 MOST_EMPTYING_NODES = 250  # An attempt on a larger problem takes no more steps.
 MOVES = (*BASIC, "or-opt-2")
+PROGRAMS = (*ANNEALING, *DESCENT)
 
 
 @dataclass(frozen=True)
@@ -75,7 +77,7 @@ class _Searches:
             for m, each in zip(members, squeezed, strict=True)
         ]
         annealer = Annealer(engine, batch, NO_RUIN)
-        annealer.run_leg(1, 0.0, self.run.rng, lambda: False)
+        annealer.run(1, 0.0, self.run.rng, lambda: False)
         # What a blink left out goes on the end of a route, since the moves keep every node in the solution.
         self.workspace.put(
             members, [[*routes[1:], [*(routes or [[]])[0], *absent]] for routes, absent in annealer.last()]
@@ -120,9 +122,9 @@ class _Searches:
         run, best = self.run, self.run.best.solution
         if best is None or not (best.absent or run.share() < self.settings.emptying_share):
             return False
-        effort = Effort(run)
-        stint = effort.stint(steps=self.settings.emptying_steps * min(len(run.nodes), MOST_EMPTYING_NODES))
-        reduce_fleet(effort, best, self.arc, 1, worth_reducing(run.engine, self.arc), stint)
+        budget = StepBudget(run)
+        phase = budget.phase(steps=self.settings.emptying_steps * min(len(run.nodes), MOST_EMPTYING_NODES))
+        reduce_fleet(budget, best, self.arc, 1, worth_reducing(run.engine, self.arc), phase)
         return run.best.solution is not best
 
     def regroup(self, turn: int) -> None:

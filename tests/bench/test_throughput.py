@@ -9,10 +9,10 @@ from routewarp import Evaluator, InputError
 from routewarp.bench.counting import distinct_moves, moves_of
 from routewarp.bench.throughput import KINDS, Throughput, timed_sweep
 from routewarp.cli import main
-from routewarp.core.packed import PADDING
 from routewarp.cpu_fallback.backend import CpuBackend
-from routewarp.evaluator.engine import Engine
+from routewarp.engine.engine import Engine
 from routewarp.generate import generate
+from routewarp.kernels.formulas.limits import PADDING
 from tests import naive
 
 NAMES = ("relocate", "swap", "2-opt*")

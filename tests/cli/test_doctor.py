@@ -6,9 +6,10 @@ from click.testing import CliRunner
 
 from routewarp.cli import main
 from routewarp.cli.doctor import EXTRAS
-from routewarp.core import sweep, tables
 from routewarp.cpu_fallback.backend import CpuBackend
-from routewarp.evaluator import devices
+from routewarp.engine import devices
+from routewarp.kernels.sweep import route_pairs as sweep
+from routewarp.kernels.sweep import tabulation as tables
 
 
 class Skipping(CpuBackend):

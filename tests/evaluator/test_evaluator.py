@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import routewarp as rw
-from routewarp.evaluator.kinds import FAMILIES, WIDE
+from routewarp.engine.kinds import FAMILIES, WIDE
 from tests.evaluator.test_tables import packed, routes_as_packed
 from tests.naive import FEATURES, items_of, measure, neighbours, random_plan, random_problem
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import routewarp as rw
-from routewarp.evaluator.kinds import KINDS
+from routewarp.engine.kinds import KINDS
 from tests.naive import FEATURES, canonical, items_of, measure, neighbours, random_plan, random_problem
 
 

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from routewarp import InputError, Problem, solve
-from routewarp.evaluator.devices import open_backend
-from routewarp.evaluator.engine import Engine
+from routewarp.engine.devices import open_backend
+from routewarp.engine.engine import Engine
 from routewarp.search.rcrs import Criterion, rcrs, room_used
 from routewarp.search.run import Budget, Run
 from tests.naive import random_problem

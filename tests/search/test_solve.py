@@ -67,9 +67,9 @@ def test_with_no_limit_it_says_when_it_will_stop(algorithm):
 
 @pytest.mark.parametrize(("algorithm", "customers"), [("memetic", 100), ("memetic", 700), ("tabu", 200)])
 def test_a_seed_gives_one_plan_on_any_number_of_threads(algorithm, customers):
-    problem, effort = generate("mixed", customers, 2), {"iterations": 1 if algorithm == "memetic" else 200}
+    problem, budget = generate("mixed", customers, 2), {"iterations": 1 if algorithm == "memetic" else 200}
     plans = [
-        solved(problem, algorithm, threads=threads, seed=seed, **effort).plan
+        solved(problem, algorithm, threads=threads, seed=seed, **budget).plan
         for threads, seed in ((1, 5), (2, 5), (2, 6))
     ]
     assert plans[0].feasible

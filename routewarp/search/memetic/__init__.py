@@ -2,16 +2,18 @@
 
 import math
 
+from routewarp.engine.programs import ANNEALING, DESCENT
 from routewarp.search.construction import construct
-from routewarp.search.effort import Effort
 from routewarp.search.memetic.evolution import Evolution
 from routewarp.search.memetic.settings import Settings
 from routewarp.search.run import Budget, Run
+from routewarp.search.step_budget import StepBudget
 
 __all__ = ["Settings", "search"]
 
 ITERATION_STEPS = 20  # For each node and each member of the population, which counts as 8 if none is given.
 OWN_ITERATIONS, OWN_STEPS = 100, 25_000_000
+PROGRAMS = (*ANNEALING, *DESCENT)
 
 
 def search(run: Run, settings: Settings) -> None:
@@ -22,4 +24,4 @@ def search(run: Run, settings: Settings) -> None:
         run.log(f"No limit was given: stopping after {iterations} iterations of {iteration_steps:,} steps.")
     run.phase = "construction"
     first = construct(run, 1)[0]
-    Evolution(Effort(run, iteration_steps), settings, first).evolve()
+    Evolution(StepBudget(run, iteration_steps), settings, first).evolve()

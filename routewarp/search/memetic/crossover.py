@@ -7,15 +7,15 @@ from itertools import chain
 
 import numpy as np
 
-from routewarp.evaluator.engine import Engine, Routes
+from routewarp.engine.engine import Engine, Routes
 from routewarp.search.groups import Surroundings
-from routewarp.search.memetic.education import Pupil
+from routewarp.search.memetic.education import Candidate
 from routewarp.search.memetic.survival import successors
 
 MOST_ROUTES = 12
 
 
-def cross(engine: Engine, host: Routes, donor: Routes, fleet: int, focus: float, rng: np.random.Generator) -> Pupil:
+def cross(engine: Engine, host: Routes, donor: Routes, fleet: int, focus: float, rng: np.random.Generator) -> Candidate:
     """Only the routes at the seam, and about `focus` nodes around it, are to be educated."""
     differing = np.flatnonzero(successors(engine, host) != successors(engine, donor)) + 1
     seed = int(rng.choice(differing)) if len(differing) else int(rng.choice([route[0] for route in host]))
@@ -32,4 +32,4 @@ def cross(engine: Engine, host: Routes, donor: Routes, fleet: int, focus: float,
     near = set(around.first(around.nearest_first(seed), focus).tolist())
     others = [k for k in range(len(host)) if k not in replaced]
     touched = [route for k in others if (lost[k] or k in near) and (route := engine.tidy(kept[k]))]
-    return Pupil(given + touched, absent, [host[k] for k in others if not (lost[k] or k in near)], fleet)
+    return Candidate(given + touched, absent, [host[k] for k in others if not (lost[k] or k in near)], fleet)

@@ -9,20 +9,20 @@ from itertools import chain, islice
 
 import numpy as np
 
-from routewarp.evaluator.annealer import Member
-from routewarp.evaluator.engine import Routes
-from routewarp.search.effort import Stint
+from routewarp.engine.annealer import Member
+from routewarp.engine.engine import Routes
 from routewarp.search.groups import clusters
 from routewarp.search.memetic.education import Educator
 from routewarp.search.solution import Solution, solution_of
+from routewarp.search.step_budget import Phase
 
-ROUNDS = 400  # In one stint. Far fewer hold back what one group could pass to the next.
+ROUNDS = 400  # In one phase. Far fewer hold back what one group could pass to the next.
 ROUND_STEPS = (3, 40)  # The least and the most for each node.
 
 
 class Decomposition:
     def __init__(self, educator: Educator) -> None:
-        self._educator, self._run, self._engine = educator, educator.effort.run, educator.effort.run.engine
+        self._educator, self._run, self._engine = educator, educator.budget.run, educator.budget.run.engine
 
     def group_size(self, routes: Routes) -> float:
         """In nodes, of which a stop may have several."""
@@ -47,24 +47,24 @@ class Decomposition:
             for turn, routes in zip(turns, groups, strict=True)
         ], rest
 
-    def _round(self, members: list[Member], per_node: float, heat: float, stint: Stint) -> list[Routes]:
-        run, annealer = self._run, self._educator.annealer(members, stint)
+    def _round(self, members: list[Member], per_node: float, heat: float, phase: Phase) -> list[Routes]:
+        run, annealer = self._run, self._educator.annealer(members, phase)
         sizes = np.array([sum(map(len, member.routes)) for member in members])
         wanted = per_node * sizes.mean()
-        legs = math.ceil(wanted / annealer.leg)
-        for _ in range(legs):
-            if steps := stint.next_steps(math.ceil(wanted / legs), annealer.size):
-                temperature = self._educator.temperature(heat, stint)
-                annealer.run_leg(np.ceil(steps * sizes / sizes.mean()), temperature, run.rng, run.halted)
+        launches = math.ceil(wanted / annealer.steps_per_launch)
+        for _ in range(launches):
+            if steps := phase.next_steps(math.ceil(wanted / launches), annealer.size):
+                temperature = self._educator.temperature(heat, phase)
+                annealer.run(np.ceil(steps * sizes / sizes.mean()), temperature, run.rng, run.halted)
         return [routes for routes, _ in annealer.last()]
 
-    def educate(self, solutions: list[Solution], fleets: list[int], heat: float, stint: Stint) -> list[Solution]:
+    def educate(self, solutions: list[Solution], fleets: list[int], heat: float, phase: Phase) -> list[Solution]:
         """The best that each of these feasible solutions reaches."""
         bests = solutions
-        while stint.done() < 1:
-            per_node = np.clip(stint.expected_steps() / (ROUNDS * len(solutions) * self._engine.count), *ROUND_STEPS)
+        while phase.done() < 1:
+            per_node = np.clip(phase.expected_steps() / (ROUNDS * len(solutions) * self._engine.count), *ROUND_STEPS)
             parts = [self._groups(*pair) for pair in zip(solutions, fleets, strict=True)]
-            results = iter(self._round([member for members, _ in parts for member in members], per_node, heat, stint))
+            results = iter(self._round([member for members, _ in parts for member in members], per_node, heat, phase))
             solutions = [
                 solution_of(self._engine, [*chain(*islice(results, len(members)), rest)]) for members, rest in parts
             ]

@@ -4,20 +4,20 @@ import math
 
 import numpy as np
 
-from routewarp.core.prices import VEHICLE
-from routewarp.evaluator.annealer import Annealer, Member, Ruin
-from routewarp.evaluator.kinds import WIDE, kind_bits
-from routewarp.evaluator.workspace import Workspace
-from routewarp.search.effort import Effort, Stint
+from routewarp.engine.annealer import Annealer, Member, Ruin
+from routewarp.engine.kinds import WIDE, kind_bits
+from routewarp.engine.prices import fleet_prices, with_fleet_prices
+from routewarp.engine.workspace import Workspace
 from routewarp.search.fleet import fewest_possible, reduce_fleet, worth_reducing
 from routewarp.search.groups import regions
 from routewarp.search.memetic.crossover import cross
 from routewarp.search.memetic.decomposition import Decomposition
-from routewarp.search.memetic.education import PENALISED, ROAMING, SETTLED, STRICT, Educator, Pupil
+from routewarp.search.memetic.education import PENALISED, SETTLED, SKIPPING, STRICT, Candidate, Educator
 from routewarp.search.memetic.settings import Settings
 from routewarp.search.memetic.survival import WIDEST, survivors
 from routewarp.search.scales import typical_arc
 from routewarp.search.solution import Solution, joined, solution_of, without_routes
+from routewarp.search.step_budget import Phase, StepBudget
 
 WARM_UP_STEPS, WARM_UP_SHARE, WARM_UP_HEAT = 40, 0.03, 0.05  # Steps for each node. It shows how long an arc is.
 FLEET_STEPS = 10_000  # For each node, at most.
@@ -33,71 +33,79 @@ LARGEST_DESCENT = 1500  # Nodes. A sweep is quadratic.
 
 
 class Evolution:
-    def __init__(self, effort: Effort, settings: Settings, first: Solution) -> None:
-        self.effort, self.run, self.engine, self.settings = effort, effort.run, effort.run.engine, settings
-        self.first, self.nodes = first, len(effort.run.nodes)
+    def __init__(self, budget: StepBudget, settings: Settings, first: Solution) -> None:
+        self.budget, self.run, self.engine, self.settings = budget, budget.run, budget.run.engine, settings
+        self.first, self.nodes = first, len(budget.run.nodes)
         self.by_fleet = self.run.problem.objective == "vehicles"
-        self.educator = Educator(effort, settings, typical_arc(self.engine, first))
+        self.educator = Educator(budget, settings, typical_arc(self.engine, first))
         self.decomposition = Decomposition(self.educator)
-        # Of penalised and of roaming children. The next child's way is drawn from these, by Thompson sampling.
+        # Of penalised and of skipping children. The next child's way is drawn from these, by Thompson sampling.
         self.successes, self.failures = np.zeros((2, 2))
         self.breeds = True  # Else the budget is better spent on one long annealing.
         # Only a run against the clock may suit itself to the device.
         self.teams = 1 if self.run.budget.seconds is None else min(self.engine.backend.teams, WIDEST)
 
     def evolve(self) -> None:
-        ladder = self._reduce_fleet(self._warm_up(self.first))
-        if ladder[-1].absent or len(ladder[-1].routes) > self.engine.fleet_limit:
+        best_by_fleet_size = self._reduce_fleet(self._warm_up(self.first))
+        if best_by_fleet_size[-1].absent or len(best_by_fleet_size[-1].routes) > self.engine.fleet_limit:
             return self._serve_most()
-        ladder = [each for each in ladder if not each.absent and len(each.routes) <= self.engine.fleet_limit]
+        best_by_fleet_size = [
+            each for each in best_by_fleet_size if not each.absent and len(each.routes) <= self.engine.fleet_limit
+        ]
         while not self.run.spent():
-            size = self._population_size(ladder[-1])
-            population = self._found(ladder[-1:] if self.by_fleet else ladder, size)
+            size = self._population_size(best_by_fleet_size[-1])
+            population = self._found(best_by_fleet_size[-1:] if self.by_fleet else best_by_fleet_size, size)
             self._breed(population, size)
             if self.by_fleet:
-                ladder = [min(ladder[-1], self.run.best.solution or ladder[-1], key=lambda each: len(each.routes))]
+                best_by_fleet_size = [
+                    min(
+                        best_by_fleet_size[-1],
+                        self.run.best.solution or best_by_fleet_size[-1],
+                        key=lambda each: len(each.routes),
+                    )
+                ]
 
     def _fleet(self, solution: Solution, more: int) -> int:
         return len(solution.routes) if self.by_fleet else min(len(solution.routes) + more, self.engine.fleet_limit)
 
     def _warm_up(self, solution: Solution) -> Solution:
         if not solution.absent:
-            stint = self.effort.stint(WARM_UP_SHARE, WARM_UP_STEPS * self.nodes)
-            solution = min([solution, *self._anneal([solution], [len(solution.routes)], WARM_UP_HEAT, stint)])
+            phase = self.budget.phase(WARM_UP_SHARE, WARM_UP_STEPS * self.nodes)
+            solution = min([solution, *self._anneal([solution], [len(solution.routes)], WARM_UP_HEAT, phase)])
             self.run.best.offer(solution)
             self.educator.arc, self.educator.quickest = typical_arc(self.engine, solution), SETTLED
         return solution
 
     def _reduce_fleet(self, solution: Solution) -> list[Solution]:
-        run, effort, arc, limit = self.run, self.effort, self.educator.arc, self.engine.fleet_limit
+        run, budget, arc, limit = self.run, self.budget, self.educator.arc, self.engine.fleet_limit
         run.phase, fewest, chains = "fleet reduction", fewest_possible(self.engine), run.population or self.teams
         if solution.absent or len(solution.routes) > limit:
-            stint = effort.stint(0.3 if run.allow_unserved else 0.7)
-            solution = reduce_fleet(effort, solution, arc, chains, lambda used: used > limit >= fewest, stint)[-1]
+            phase = budget.phase(0.3 if run.allow_unserved else 0.7)
+            solution = reduce_fleet(budget, solution, arc, chains, lambda used: used > limit >= fewest, phase)[-1]
         if solution.absent or len(solution.routes) > limit:
             solution = without_routes(self.engine, solution, limit)
-            stint = effort.stint(0.6 if run.allow_unserved else 1)
-            solution = reduce_fleet(effort, solution, arc, chains, lambda _: False, stint)[-1]
+            phase = budget.phase(0.6 if run.allow_unserved else 1)
+            solution = reduce_fleet(budget, solution, arc, chains, lambda _: False, phase)[-1]
         if solution.absent:
             return [solution]
         share = self.settings.fleet_share * (
             1 if self.by_fleet or run.problem.extra_vehicle_cost else PRICED_FLEET_SHARE
         )
-        stint = effort.stint(effort.share() + share * (1 - effort.share()), FLEET_STEPS * self.nodes * chains)
-        return reduce_fleet(effort, solution, arc, chains, worth_reducing(self.engine, arc), stint)
+        phase = budget.phase(budget.share() + share * (1 - budget.share()), FLEET_STEPS * self.nodes * chains)
+        return reduce_fleet(budget, solution, arc, chains, worth_reducing(self.engine, arc), phase)
 
     def _serve_most(self) -> None:
         """Not everyone fits: shorten the routes, and leave out no more than now."""
-        run, engine, stint = self.run, self.engine, self.effort.stint()
+        run, engine, phase = self.run, self.engine, self.budget.phase()
         run.phase = "serving as many as fit"
-        while stint.done() < 1 and run.best.solution:
+        while phase.done() < 1 and run.best.solution:
             parts = regions(engine, run.best.solution.routes, run.best.solution.absent, LARGEST_DESCENT, run.rng)
             members = [
                 Member(routes, len(routes), engine.price_row(), absent, prize=math.inf) for routes, absent in parts
             ]
             annealer = Annealer(engine, members, Ruin())
-            while steps := stint.next_steps(annealer.leg, annealer.size):
-                annealer.run_leg(steps, self.educator.temperature(self.settings.child_heat, stint), run.rng, run.halted)
+            while steps := phase.next_steps(annealer.steps_per_launch, annealer.size):
+                annealer.run(steps, self.educator.temperature(self.settings.child_heat, phase), run.rng, run.halted)
                 found = (best or part for best, part in zip(annealer.best(), parts, strict=True))
                 run.best.offer(joined(engine, found))
 
@@ -107,50 +115,54 @@ class Evolution:
             self.breeds = self.run.population > 1
             return self.run.population
         groups = self.decomposition.groups_in(solution.routes)
-        affordable = self.effort.steps_left() / (MEMBER_STEPS * self.nodes**3)
+        affordable = self.budget.steps_left() / (MEMBER_STEPS * self.nodes**3)
         self.breeds = affordable >= (1 if groups == 1 else FEWEST)
         size = int(min(max(affordable, FEWEST), self.settings.largest_population)) if self.breeds else 1
         at_once = math.ceil(self.teams / groups)
         return at_once * math.ceil(size / at_once)
 
-    def _anneal(self, starts: list[Solution], fleets: list[int], heat: float, stint: Stint) -> list[Solution]:
+    def _anneal(self, starts: list[Solution], fleets: list[int], heat: float, phase: Phase) -> list[Solution]:
         if self.decomposition.groups_in(starts[0].routes) > 1:
-            return self.decomposition.educate(starts, fleets, heat, stint)
+            return self.decomposition.educate(starts, fleets, heat, phase)
         # Which way through infeasible ground is best differs by instance, so the members differ in it.
-        pupils = [
-            Pupil(
+        candidates = [
+            Candidate(
                 start.routes, [], [], fleet, k % 2 if self.breeds else STRICT, self.settings.leniency * k / len(starts)
             )
             for k, (start, fleet) in enumerate(zip(starts, fleets, strict=True))
         ]
-        return [*filter(None, self.educator.educate(pupils, heat, stint))]
+        return [*filter(None, self.educator.educate(candidates, heat, phase))]
 
-    def _found(self, ladder: list[Solution], size: int) -> list[Solution]:
+    def _found(self, best_by_fleet_size: list[Solution], size: int) -> list[Solution]:
         """The first population. Where vehicles have a price, its members try the last few sizes of fleet."""
-        run, effort, settings = self.run, self.effort, self.settings
+        run, budget, settings = self.run, self.budget, self.settings
         run.phase, warm = "annealing", run.start is not None
-        starts = [ladder[-1 - (k + k // len(ladder)) % len(ladder)] for k in range(size)]
-        fleets = [self._fleet(start, 0 if len(ladder) > 1 and self.breeds else self.nodes) for start in starts]
-        founding = effort.steps_left() * settings.founding_share / size
+        starts = [
+            best_by_fleet_size[-1 - (k + k // len(best_by_fleet_size)) % len(best_by_fleet_size)] for k in range(size)
+        ]
+        fleets = [
+            self._fleet(start, 0 if len(best_by_fleet_size) > 1 and self.breeds else self.nodes) for start in starts
+        ]
+        founding = budget.steps_left() * settings.founding_share / size
         if self.breeds and founding > settings.child_steps * min(run.problem.num_customers, settings.group_stops):
-            until = effort.share() + settings.founding_share * (1 - effort.share())
-            stint = effort.stint(until, size * settings.founding_steps * self.nodes)
+            until = budget.share() + settings.founding_share * (1 - budget.share())
+            phase = budget.phase(until, size * settings.founding_steps * self.nodes)
         else:  # Children would be worth less than their steps.
-            stint = effort.stint(0.99 if self.nodes <= LARGEST_DESCENT else 1)
+            phase = budget.phase(0.99 if self.nodes <= LARGEST_DESCENT else 1)
         heat = settings.founding_heat * (WARM_START_HEAT if warm and not self.breeds else 1)
-        founders = self._descend(self._anneal(starts, fleets, heat, stint))
-        return survivors(self.engine, founders + (ladder if warm or len(founders) < 2 else []), size)
+        founders = self._descend(self._anneal(starts, fleets, heat, phase))
+        return survivors(self.engine, founders + (best_by_fleet_size if warm or len(founders) < 2 else []), size)
 
     def _share_vehicles(self, solutions: list[Solution]) -> list[Solution]:
         """A trip costs the same on any vehicle, so steps that cost nothing can empty one that has a tiny price."""
         if not solutions or not self.run.problem.reloads or self.by_fleet or self.nodes > LARGEST_DESCENT:
             return solutions
         prices = self.engine.price_row()
-        prices[VEHICLE] += 1
+        prices = with_fleet_prices(prices, vehicle=fleet_prices(prices).vehicle + 1)
         annealer = Annealer(self.engine, [Member(each.routes, len(each.routes), prices) for each in solutions], Ruin())
-        stint = self.effort.stint(steps=SHARING_STEPS * self.nodes * len(solutions))
-        while steps := stint.next_steps(annealer.leg, annealer.size):
-            annealer.run_leg(steps, 0.0, self.run.rng, self.run.halted)
+        phase = self.budget.phase(steps=SHARING_STEPS * self.nodes * len(solutions))
+        while steps := phase.next_steps(annealer.steps_per_launch, annealer.size):
+            annealer.run(steps, 0.0, self.run.rng, self.run.halted)
         return [min(old, solution_of(self.engine, *new)) for old, new in zip(solutions, annealer.last(), strict=True)]
 
     def _descend(self, solutions: list[Solution]) -> list[Solution]:
@@ -170,7 +182,7 @@ class Evolution:
             self.run.best.offer(solution)
         return solutions
 
-    def _child(self, population: list[Solution]) -> Pupil:
+    def _child(self, population: list[Solution]) -> Candidate:
         """Of two parents from binary tournaments; the population is in order of fitness."""
         rng = self.run.rng
         first, second = (min(rng.integers(max(len(population) - taken, 1), size=2)) for taken in (0, 1))
@@ -183,19 +195,19 @@ class Evolution:
             self.decomposition.group_size(host.routes),
             rng,
         )
-        penalised, roaming = rng.beta(1 + self.successes, 1 + self.failures)
-        return child._replace(way=ROAMING if roaming > penalised else PENALISED)
+        penalised, skipping = rng.beta(1 + self.successes, 1 + self.failures)
+        return child._replace(way=SKIPPING if skipping > penalised else PENALISED)
 
     def _breed(self, population: list[Solution], size: int) -> None:
         """Until the budget ends, or the population is stale and there is time for another."""
         run, settings, stale = self.run, self.settings, 0
         run.phase, brood = "breeding", self.teams * math.ceil(size / 4 / self.teams)
-        while not run.spent() and (stale < settings.stale_children or self.effort.share() > LAST_RESTART):
+        while not run.spent() and (stale < settings.stale_children or self.budget.share() > LAST_RESTART):
             children = [self._child(population) for _ in range(brood)]
             nodes = sum(sum(map(len, child.routes)) + len(child.absent) for child in children)
             stops = nodes * run.problem.num_customers / self.engine.count
-            stint = self.effort.stint(steps=min(settings.child_steps * stops, max(self.effort.steps_left(), brood)))
-            educated = self.educator.educate(children, settings.child_heat, stint)
+            phase = self.budget.phase(steps=min(settings.child_steps * stops, max(self.budget.steps_left(), brood)))
+            educated = self.educator.educate(children, settings.child_heat, phase)
             median, known = sorted(population)[len(population) // 2], {each.rank for each in population}
             for child, result in zip(children, educated, strict=True):
                 good = result and result < median and result.rank not in known

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from routewarp.evaluator.engine import Engine, Routes, row_of
+from routewarp.engine.engine import Engine, Routes, row_of
 from routewarp.search.solution import Solution
 
 ELITE_SHARE = 0.35  # So many of the best survive however alike they are.

@@ -1,0 +1,38 @@
+"""`routewarp compile`."""
+
+from importlib import import_module
+from pathlib import Path
+
+import click
+
+from routewarp import formats
+from routewarp.cli.options import PATH
+from routewarp.cli.status import say
+from routewarp.model.errors import InputError
+from routewarp.search.registry import ALGORITHMS
+
+
+@click.command(context_settings={"show_default": True})
+@click.argument("instances", type=PATH, nargs=-1)
+@click.option("--algorithm", "algorithms", type=click.Choice(list(ALGORITHMS)), multiple=True, default=["memetic"])
+@click.option("--evaluator", is_flag=True, help="Also the kernels of the public Evaluator.")
+@click.option("--gpu", type=click.IntRange(min=75), metavar="CAPABILITY", help="Also for a GPU, such as 89 for 8.9.")
+def compile(instances: tuple[Path, ...], algorithms: tuple[str, ...], evaluator: bool, gpu: int | None) -> None:
+    """Compile kernels into the cache ahead of time: for the usual kinds of problem, or for those of INSTANCES.
+
+    Code for a CPU serves processors of the same model. Compiling for a GPU needs a CUDA extra, but no device.
+    """
+    from routewarp.cpu_fallback.backend import CpuBackend
+    from routewarp.engine import devices, programs, samples
+    from routewarp.engine.engine import Engine
+    from routewarp.kernels.language.kernel_cache import cache_folder, unwritable
+
+    if reason := unwritable():
+        raise InputError(f"{cache_folder()} cannot be written ({reason}); set ROUTEWARP_CACHE_DIR")
+    cpu = CpuBackend(log=say)
+    compilers = [cpu.compiler, *([devices.gpu_compiler(gpu, say)] if gpu else [])]
+    kinds = [Engine(problem, cpu).common for problem in [*map(formats.read, instances)] or samples.usual_problems()]
+    wanted = [program for name in algorithms for program in import_module(ALGORITHMS[name]).PROGRAMS]
+    for compiler in compilers:
+        compiler.prepare([*wanted, *programs.EVALUATOR * evaluator], kinds)
+    click.echo(f"The kernels are in {cache_folder()}.")

@@ -1,0 +1,1 @@
+"""Internal: the host's side of the kernels. It loads a problem on a device, and launches work on it."""

@@ -1,0 +1,82 @@
+"""Arcs: the one accessor through which kernels get them, from a matrix or from coordinates.
+
+The cost of a route is the sum of its arcs, so a move needs no summary for it: only the arcs that it adds and drops.
+"""
+
+from typing import NamedTuple
+
+from routewarp.kernels.formulas.instance import MATRIX, SERVICE, SITE, SPHERE, Instance, Ruler, X, Y, Z
+from routewarp.kernels.language.lanes import Lanes, formula, larger, where
+from routewarp.kernels.language.numbers import float64, int32, int64, rounded_up, square_root
+from routewarp.kernels.language.tables import CACHE_LINE, layer, prefetch
+
+CACHED_NODES = 300  # A matrix this small stays in a CPU's second-level cache.
+CHORD_BITS = 18  # On a sphere, `arcs` has the arc over every 2**18-th chord.
+
+
+class Arc(NamedTuple):
+    """Between two nodes of one stop, `time` is `~service`: negative as a mark, and a refund of the second service."""
+
+    cost: Lanes
+    time: Lanes
+
+
+@formula
+def is_within_stop(arc: Arc) -> Lanes:
+    return arc.time < 0
+
+
+@formula
+def _length(instance: Instance, origin: Lanes, target: Lanes) -> Lanes:
+    """On the grid of coordinates."""
+    nodes = instance.nodes
+    dx = int64(nodes[X, origin] - nodes[X, target])
+    dy = int64(nodes[Y, origin] - nodes[Y, target])
+    dz = int64(nodes[Z, origin] - nodes[Z, target])
+    straight = square_root(float64(dx * dx + dy * dy + dz * dz))
+    if instance.geometry != SPHERE:
+        return straight
+    step, beyond = int32(straight) >> CHORD_BITS, int32(straight) & ((1 << CHORD_BITS) - 1)
+    rise = int64(instance.arcs[0, step + 1] - instance.arcs[0, step]) * beyond
+    return float64(instance.arcs[0, step] + int32(rise >> CHORD_BITS))
+
+
+@formula
+def _measured(ruler: Ruler, length: Lanes) -> Lanes:
+    steps = int32(rounded_up((length + ruler.slack) * ruler.factor))
+    return where(length == 0, 0, larger((steps + ruler.offset) >> ruler.shift, 0) * ruler.unit)
+
+
+@formula
+def _between_sites(instance: Instance, origin: Lanes, target: Lanes) -> Arc:
+    own_times = instance.timed and instance.own_times
+    if instance.geometry == MATRIX:
+        cost = instance.arcs[origin, target]
+        return Arc(cost, layer(instance.arcs, 1)[origin, target] if own_times else cost)
+    length = _length(instance, origin, target)
+    cost = _measured(instance.cost_ruler, length)
+    return Arc(cost, _measured(instance.time_ruler, length) if own_times else cost)
+
+
+@formula
+def travel(instance: Instance, origin: Lanes, target: Lanes) -> Arc:
+    if not instance.has_reloads_or_batches:
+        return _between_sites(instance, origin, target)
+    start, end = instance.nodes[SITE, origin], instance.nodes[SITE, target]
+    arc = _between_sites(instance, start, end)
+    return Arc(arc.cost, where(start == end, ~instance.nodes[SERVICE, origin], arc.time))
+
+
+@formula
+def is_tabulated(instance: Instance) -> bool:
+    """Whether each arc is just a cell of `arcs`, by its two nodes."""
+    return instance.geometry == MATRIX and not instance.has_reloads_or_batches
+
+
+@formula
+def expect_arcs(instance: Instance, origin: int) -> None:
+    """Begin to fetch a node's row of the matrix. Gathers meet its lines in no order that a CPU could foresee."""
+    if is_tabulated(instance) and instance.reload > CACHED_NODES:
+        for times in range(1 + instance.own_times):
+            for line in range(instance.reload // CACHE_LINE + 1):
+                prefetch(layer(instance.arcs, times), origin, line * CACHE_LINE)

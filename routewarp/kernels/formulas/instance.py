@@ -1,0 +1,42 @@
+"""A problem as kernels see it.
+
+Node 0 is the depot, nodes from 1 are customers or their batches, and the last node is a reload. A *site* is the place
+of a node: batches of one customer share one, and so do the depot and a reload.
+"""
+
+from typing import NamedTuple
+
+from routewarp.kernels.language.tables import Table
+
+# Rows of `Instance.nodes`. The two loads repeat for each capacity.
+SITE, OPEN, CLOSE, SERVICE, BULK, X, Y, Z, DELIVERY, PICKUP = range(10)
+LOAD_ROWS = 2
+
+MATRIX, PLANE, SPHERE = range(3)
+
+
+class Ruler(NamedTuple):
+    """Turns a length on the grid into fixed point: `((ceil(length * factor) + offset) >> shift) * unit`."""
+
+    factor: float
+    offset: int
+    shift: int
+    unit: int
+    slack: float  # Added to the length, where the grid has moved the points.
+
+
+class Instance(NamedTuple):
+    """Kernels are compiled for the number of capacities and for each switch, which is a `bool`."""
+
+    nodes: Table
+    arcs: Table  # A layer of costs, then one of times.
+    capacity: tuple[int, ...]
+    timed: bool
+    has_reloads_or_batches: bool
+    reload: int  # Its node.
+    reloads: int  # 1 where routes may use it.
+    geometry: int
+    two_way: int  # 1 where an arc may differ from its reverse.
+    own_times: int  # 1 where an arc's time may differ from its cost.
+    cost_ruler: Ruler
+    time_ruler: Ruler

@@ -1,0 +1,1 @@
+"""Whole neighbourhoods on packed rows."""

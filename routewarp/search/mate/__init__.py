@@ -1,5 +1,0 @@
-"""MATE, the memetic algorithm of Liu, Tang and Yao (2021); docs/methods/mate.md maps it to the paper."""
-
-from routewarp.search.mate.driver import Settings, search
-
-__all__ = ["Settings", "search"]

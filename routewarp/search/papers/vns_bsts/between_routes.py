@@ -1,0 +1,47 @@
+"""TS-I: tabu search whose list bars a customer from a route."""
+
+import numpy as np
+
+from routewarp.engine.engine import Routes, split_row
+from routewarp.engine.kinds import kind_bits
+from routewarp.engine.workspace import Workspace
+from routewarp.evaluator.moves import Moves
+from routewarp.evaluator.population import Population
+from routewarp.evaluator.tabu_memory import TabuMemory
+from routewarp.kernels.formulas.limits import MOST_PENALTY
+from routewarp.search.papers.vns_bsts.diversification import surcharge
+from routewarp.search.papers.vns_bsts.first_stage import FirstStage
+from routewarp.search.papers.vns_bsts.settings import Settings
+from routewarp.search.run import Run
+
+# The 2-interchange, and the 2-opt moves of the first stage.
+MOVES = kind_bits(("relocate", "or-opt-2", "swap", "exchange", "2-opt*", "2-opt"), reloads=False)
+
+
+def search_between_routes(run: Run, settings: Settings, workspace: Workspace, stage: FirstStage) -> list[Routes]:
+    """Algorithm 2 on each solution of the workspace, in step. Returns the best that each reached."""
+    engine, population = run.engine, Population(workspace)
+    tenure = max(round(settings.tenure * engine.count), 1)
+    memory = TabuMemory(population, tenure, seed=int(run.rng.integers(1 << 31)))
+    by_fleet = run.problem.objective == "vehicles"
+    best, lowest, stale = workspace.rows.read(0), workspace.values(), np.zeros(workspace.size, int)
+    step = 0
+    while (going := stale < settings.tabu_patience).any() and not run.spent():
+        step, run.iteration = step + 1, run.iteration + 1
+        cost = workspace.arc_costs().mean()
+        memory._surcharge = float(surcharge(settings.diversification, cost, step, run.rng))
+        fleet = population.vehicles if by_fleet else engine.fleet_limit
+        moves = workspace.choose(
+            MOVES, bias=memory._bias, aspiration=lowest, fleet_limit=fleet, ceiling=MOST_PENALTY // 2
+        )
+        workspace.withdraw(moves, ~going)
+        memory.forbid_return(Moves(workspace, moves))
+        workspace.apply(moves[:, None])
+        if step % settings.intensify_every == 0:
+            stage.empty_smallest(population.vehicles * going)
+        values = workspace.values()
+        better = (values < lowest) & ~workspace.broken()
+        stale = np.where(better, 0, stale + 1)
+        if better.any():
+            best[better], lowest = workspace.rows.read(0)[better], np.where(better, values, lowest)
+    return [split_row(row)[0] for row in best]
