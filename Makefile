@@ -1,22 +1,29 @@
 PYTHON ?= python3
 BIN := .venv/bin
-INSTALLED := .venv/.installed
+INSTALL := $(BIN)/python -m pip install --editable
 
 .PHONY: install demo test lint
 
-install: $(INSTALLED)
+install: .venv/.installed-dev
 
-$(INSTALLED): pyproject.toml
-	$(BIN)/python -m pip --version >/dev/null 2>&1 || $(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --editable ".[dev]"
+$(BIN)/pip:
+	$(PYTHON) -m venv .venv
+
+.venv/.installed: pyproject.toml | $(BIN)/pip
+	$(INSTALL) .
 	$(BIN)/python -m compileall -q routewarp
 	touch $@
 
-demo: install
+.venv/.installed-dev: pyproject.toml | $(BIN)/pip
+	$(INSTALL) ".[dev]"
+	$(BIN)/python -m compileall -q routewarp
+	touch $@ .venv/.installed
+
+demo: .venv/.installed
 	$(BIN)/routewarp solve instances/mixed-100.txt --time-limit 5
 
 test: install
-	$(BIN)/python -m pytest
+	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist loadfile
 
 lint: install
 	$(BIN)/ruff check .

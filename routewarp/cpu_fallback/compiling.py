@@ -47,6 +47,7 @@ def _module(program: Program, common: Any, width: int) -> ir.Module:
     """Its entry takes the block of arguments, the team's number, and the counter, share and stop of `_work`."""
     unit = Unit([THREADS, VECTORS, ARITHMETIC, CONTAINERS], width)
     entry = ir.Function(unit.module, ir.FunctionType(ir.VoidType(), [I64.as_pointer(), I32, I64, I32, I32]), ENTRY)
+    entry.attributes.add("nounwind")  # With no named attribute, llvmlite would not print the next.
     entry.attributes.alignstack = 4 * CACHE_LINE  # Or spilled vectors would straddle cache lines.
     writer, (block, number, *shares) = Writer(unit, entry), entry.args
     words = (writer.load(writer.gep(block, [I32(k)]), align=1) for k in count())

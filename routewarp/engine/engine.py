@@ -94,7 +94,7 @@ class Engine:
         return np.array([self.problem.fleet_cost(used) for used in range(self.count + 2)], float)
 
     def price_row(self, warp: Any = np.inf, load: Any = np.inf, vehicle: float | None = None) -> np.ndarray:
-        """A row of `formulas/prices.py` from weights in the problem's units; with `warp` [n] or `load` [n, capacity], n rows.
+        """A row of prices from weights in the problem's units; with `warp` [n] or `load` [n, capacity], n rows.
 
         By default a vehicle has the objective's price, which where vehicles come first is more than any move saves.
         """

@@ -15,7 +15,7 @@ SCALAR_WORK = 10  # A place that is priced on its own takes as long as this many
 
 
 def choose_by_regret(engine: Engine, values: np.ndarray, k: int = 2) -> np.ndarray:
-    """Each solution's candidate, or -1, from fixed-point values [solution, candidate, option]: see `sweep/regret.py`."""
+    """Each solution's candidate, or -1, from fixed-point values [solution, candidate, option]."""
     size, candidates, options = values.shape
     pending, priced = engine.upload(np.ones((1, size, candidates), np.int32)), engine.upload(values)
     chosen = engine.backend.allocate((1, 1, size), pad=False)

@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+from routewarp.engine import regret
 from routewarp.engine.devices import open_backend
 from routewarp.engine.engine import Engine
 from routewarp.engine.move_tables import best_places
@@ -8,7 +9,6 @@ from routewarp.engine.regret import choose_by_regret, insert_by_regret
 from routewarp.engine.workspace import Workspace
 from routewarp.kernels.formulas.limits import NO_MOVE
 from routewarp.kernels.sweep.moves import INSERT
-from routewarp.search import regret
 from tests.naive import random_problem
 
 NO = np.inf

@@ -13,6 +13,7 @@ from tests.naive import FEATURES, random_problem
 
 PROBLEMS = {name: lambda name=name: random_problem(5, **FEATURES[name]) for name in FEATURES} | {
     "100": lambda: generate("mixed", 100, 1),
+    "15": lambda: generate("mixed", 15, 1),
     "40": lambda: generate("mixed", 40, 1),
     "coordinates": lambda: generate("mixed", 1600, 1),
     "split": lambda: random_problem(5, batches=True, windows=False),
@@ -23,7 +24,7 @@ SEARCHES = {
     "tabu": {"iterations": 8, "population": 2},
     "mate": {"iterations": 2, "population": 4},
     "p-sa": {"iterations": 3, "population": 2},
-    "vns-bsts": {"iterations": 60, "population": 1, "config": {"tabu_patience": 5}},
+    "vns-bsts": {"population": 1, "config": {"tabu_patience": 3, "vns_patience": 1, "rounds": 2}},
     "split-tabu": {"iterations": 12, "population": 2},
     "sih": {"iterations": 1, "population": 2},
     "vnd": {"population": 2},

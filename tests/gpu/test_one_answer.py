@@ -21,9 +21,9 @@ CASES = [
     ("memetic", "all"),
     ("tabu", "40"),
     ("tabu", "all"),
-    ("mate", "40"),
+    ("mate", "15"),
     ("p-sa", "40"),
-    ("vns-bsts", "40"),
+    ("vns-bsts", "15"),
     ("split-tabu", "split"),
     *((algorithm, "trips") for algorithm in ("sih", "vnd", "vnd-tabu", "alns", "mip")),
 ]

@@ -28,7 +28,7 @@ def test_each_stage_keeps_what_the_one_before_it_found(objective):
 
 
 def test_alns_gets_past_the_descent_on_a_day_of_container_work():
-    problem = read(Path(__file__).parents[3] / "instances/boom-truck/problem.yaml")
+    problem = read(Path(__file__).parents[4] / "instances/boom-truck/problem.yaml")
     assert quickly(problem, "alns", config={"stale_iterations": 100}).plan.cost < quickly(problem, "vnd").plan.cost
 
 
