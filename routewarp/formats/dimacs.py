@@ -3,19 +3,17 @@
 import numpy as np
 
 from routewarp.formats.numbers import Block
-from routewarp.model.limits import check_size
 from routewarp.model.problem import Problem
+
+
+def count_of_numbers(customers: int) -> int:
+    return 2 + customers + 2 * (customers + 1)
 
 
 def loads(text: str) -> Problem:
     block = Block("the split-delivery file", text, 1)
-    values = block.values
-    if not (values[0] >= 0 and float(values[0]).is_integer()):
-        raise block.error(f"the first number is the count of customers, and cannot be {values[0]:g}", 0)
-    customers = int(values[0])
-    check_size(customers)
-    expected = 2 + customers + 2 * (customers + 1)
-    if len(values) != expected:
+    values, customers = block.values, block.customer_count()
+    if len(values) != (expected := count_of_numbers(customers)):
         raise block.error(
             f"a split-delivery file of {customers} customers has {expected} numbers (that count, the capacity, the "
             f"demands, and x and y of the depot and each customer), but this has {len(values)}",

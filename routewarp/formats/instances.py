@@ -3,11 +3,12 @@
 import os
 import re
 import warnings
+from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
 
-from routewarp.formats import dimacs, jd, solomon, vrplib
+from routewarp.formats import bare_numbers, dimacs, jd, or_library, solomon, vrplib
 from routewarp.formats.numbers import without_comments
 from routewarp.formats.text import naming, read_text
 from routewarp.model.errors import InputError, InputWarning
@@ -21,8 +22,10 @@ SIGNS = {
     "jd": r"^[ \t]*(?:NODE[ _]SECTION|DISTANCETIME[ _]SECTION|DISPATCHINGCOST)\b",
     "vrplib": r"^[ \t]*(?:\w+[ _]SECTION|DIMENSION)\b",
     "solomon": r"^[ \t]*(?:CUST(?:OMER)?[ \t._]*NO\b|(?:CUSTOMER[ \t]+)?VEHICLES?[ \t:]*(?:$|NUMBER))",
-    "dimacs": r"\A\s*\d[\d.]*[\s,]+\d[\d.e+]*\s",
+    "numbers": r"\A\s*\d[\d.]*[\s,]+\d[\d.e+]*\s",
 }
+READERS = {"jd": jd.loads, "solomon": solomon.loads, "dimacs": dimacs.loads, "or-library": or_library.loads}
+LAYOUT_NAMES = "Solomon, Wang-Chen, TSPLIB, VRPLIB, LKH-3, JD, DIMACS, OR-Library and YAML"
 HEAD = 20_000  # characters; a format nearly always shows in these, and searching a whole matrix is slow
 SHEET_HINT = "an order sheet needs a YAML problem that names it: `routewarp init --help` says how to make one"
 
@@ -36,20 +39,25 @@ def read(
         raise InputError(f"{path}: {SHEET_HINT}")
     text = without_comments(read_text(path))
     kind = _format(text[:HEAD]) or _format(text)
+    if kind == "numbers":
+        kind = bare_numbers.layout_of(text)
     if kind == "yaml" or (kind is None and file.suffix.lower() in (".yaml", ".yml")):
         from routewarp.formats.orders import read_problem
 
         return read_problem(file, objective=objective, rounding=rounding, split=split)
 
+    doubts: list[str] = []
     with naming(path):
-        problem = _parse(kind, text, rounding)
+        problem = _parse(kind, text, rounding, doubts.append)
         chosen = {"objective": objective, "rounding": rounding, "split": split, "name": problem.name or file.stem}
         changes = {key: value for key, value in chosen.items() if value not in (None, getattr(problem, key))}
         problem = problem.replace(**changes) if changes else problem
     if kind == "dimacs" and split is None:
-        _warn(f"{path}: this is a split-delivery file, but with no --split each customer is served in one stop")
+        doubts.append("this is a split-delivery file, but with no --split each customer is served in one stop")
     if rounding is None and _rounding_is_coarse(problem):
-        _warn(f"{path}: its convention, rounding {problem.rounding}, is coarse on so small a map; see --rounding")
+        doubts.append(f"its convention, rounding {problem.rounding}, is coarse on so small a map; see --rounding")
+    for doubt in doubts:
+        warnings.warn(f"{path}: {doubt}", InputWarning, stacklevel=2)
     return problem
 
 
@@ -57,16 +65,16 @@ def _format(text: str) -> str | None:
     return next((kind for kind, sign in SIGNS.items() if re.search(sign, text, re.I | re.M)), None)
 
 
-def _parse(kind: str | None, text: str, rounding: str | None) -> Problem:
+def _parse(kind: str | None, text: str, rounding: str | None, warn: Callable[[str], None]) -> Problem:
     if kind == "vrplib":
-        return vrplib.loads(text, rounding)
+        return vrplib.loads(text, rounding, warn)
     if kind == "plan":
         raise InputError("is a plan, but an instance is needed here")
     if kind is not None:
-        return {"jd": jd, "solomon": solomon, "dimacs": dimacs}[kind].loads(text)
+        return READERS[kind](text)
     if not text.strip():
         raise InputError("is empty")
-    raise InputError(f"is not a Solomon, Wang-Chen, VRPLIB, LKH-3, JD, DIMACS or YAML problem; {SHEET_HINT}")
+    raise InputError(f"its layout is not known. Those that are: {LAYOUT_NAMES}; {SHEET_HINT}")
 
 
 def _rounding_is_coarse(problem: Problem) -> bool:
@@ -74,7 +82,3 @@ def _rounding_is_coarse(problem: Problem) -> bool:
     if problem.coordinates is None or problem.distances is not None:
         return False
     return bool(0 < np.ptp(problem.coordinates, axis=0).max() < 3 * ROUNDING_STEPS[problem.rounding])
-
-
-def _warn(message: str) -> None:
-    warnings.warn(message, InputWarning, stacklevel=3)

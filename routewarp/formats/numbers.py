@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from routewarp.model.errors import InputError
+from routewarp.model.limits import check_size
 
 CHUNK = 1 << 16  # characters parsed at a time, so that a large matrix needs little more memory than its numbers
 COMMENT_LINE = re.compile(r"^[ \t]*#.*", re.MULTILINE)
@@ -36,7 +37,7 @@ class Block:
         """An error at the block's start, or at its number with that index."""
         line = self.line
         if index is not None:
-            ends = np.cumsum([len(words) for _, words in self._lines()])
+            ends = np.cumsum(self.widths())
             lines = [number for number, _ in self._lines()] or [line]
             line = lines[min(int(np.searchsorted(ends, index, side="right")), len(lines) - 1)]
         return InputError(f"line {line}: {cause}")
@@ -60,6 +61,18 @@ class Block:
         if not (self.number() >= 1 and self.number().is_integer()):
             raise self.error(f"{self.name} must be a whole number above 0, not {self.number():g}")
         return int(self.number())
+
+    def customer_count(self) -> int:
+        """The first number of a file that has nothing but numbers."""
+        first = float(self.values[0])
+        if not (first >= 0 and first.is_integer()):
+            raise self.error(f"the first number is the count of customers, and cannot be {first:g}", 0)
+        check_size(int(first))
+        return int(first)
+
+    def widths(self) -> list[int]:
+        """How many entries each line has, leaving out the empty lines."""
+        return [len(words) for _, words in self._lines()]
 
     def rows(self, width: int) -> np.ndarray:
         if len(self.values) % width:

@@ -1,11 +1,14 @@
-"""VRPLIB instances, with the reload and backhaul sections that PyVRP uses, and LKH-3's dialect."""
+"""TSPLIB and VRPLIB instances, with the reload and backhaul sections that PyVRP uses, and LKH-3's dialect."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
-from routewarp.formats.matrix_layouts import LAYOUTS, read_matrix
+from routewarp.formats.edge_weights import travel
 from routewarp.formats.numbers import Block
+from routewarp.formats.published_rounding import BEST_VALUE_KEYS, published_rounding
+from routewarp.formats.route_length import limit_length
 from routewarp.formats.sections import Sections
 from routewarp.model.errors import InputError
 from routewarp.model.limits import check_size
@@ -14,6 +17,7 @@ from routewarp.model.problem import Problem
 FILLER_WINDOW_TYPES = ("VRPSPD", "VRPSDP", "VRPMPD")  # LKH-3 ignores the window columns of these
 PICKUP_WINDOW_TYPES = ("VRPSPDTW", "VRPSDPTW", "VRPMPDTW")
 DELIVERY_TYPES = ("CVRP", "ACVRP", "DCVRP", "ADCVRP", "VRP", "SDVRP", "VRPTW", "CVRPTW", "MTVRP", "MTVRPTW")
+TOUR_TYPES = ("TSP", "ATSP")
 
 # Sections of one row a node, and the arguments of `Problem` that they give.
 NODE_SECTIONS = {
@@ -25,48 +29,64 @@ NODE_SECTIONS = {
     "SERVICE_TIME_SECTION": "service",
 }
 LKH_SECTION, RELOAD_SECTION = "PICKUP_AND_DELIVERY_SECTION", "VEHICLES_RELOAD_DEPOT_SECTION"
+LOAD_SECTIONS = ("DEMAND_SECTION", "LINEHAUL_SECTION", "BACKHAUL_SECTION", LKH_SECTION, RELOAD_SECTION)
 KNOWN = (
     *("NAME", "TYPE", "DIMENSION", "CAPACITY", "VEHICLES", "SERVICE_TIME", "DISTANCE", "DEPOT_SECTION"),
     *("EDGE_WEIGHT_TYPE", "EDGE_WEIGHT_FORMAT", "EDGE_WEIGHT_SECTION", LKH_SECTION, RELOAD_SECTION, *NODE_SECTIONS),
     # These state no rule. SCALE is the precision that LKH-3 computes with.
     *("SCALE", "NODE_COORD_TYPE", "DISPLAY_DATA_TYPE", "DISPLAY_DATA_SECTION", "EDGE_DATA_FORMAT"),
-    *("BEST_KNOWN", "OPTIMAL_VALUE", "OPTIMUM"),
+    *BEST_VALUE_KEYS,
 )
 
 
-def loads(text: str, rounding: str | None = None) -> Problem:
+def loads(text: str, rounding: str | None, warn: Callable[[str], None]) -> Problem:
     """`rounding` is needed here because it decides whether a DISTANCE can bind."""
     parts = Sections(text, KNOWN)
-    kind = parts.one_of("TYPE", DELIVERY_TYPES + FILLER_WINDOW_TYPES + PICKUP_WINDOW_TYPES)
+    kind = parts.one_of("TYPE", DELIVERY_TYPES + FILLER_WINDOW_TYPES + PICKUP_WINDOW_TYPES + TOUR_TYPES)
     size = parts["DIMENSION"].count()
     check_size(size - 1, matrices="EDGE_WEIGHT_SECTION" in parts)
-    capacity = parts["CAPACITY"].values
+    is_tour = kind in TOUR_TYPES
+    fleet = _salesman(parts, kind) if is_tour else _fleet(parts)
 
-    columns, first_id = _node_columns(parts, kind, size, len(capacity))
+    columns, first_id = _node_columns(parts, kind, size, len(fleet["capacity"]))
     depot = depot_row(parts, size, first_id)
     order = depot_first(depot, size)
     arguments: dict[str, Any] = {name: column[order] for name, column in columns.items()}
-    if _is_explicit(parts):
-        matrix = read_matrix(parts["EDGE_WEIGHT_SECTION"], _layout(parts, size), size)
-        arguments["distances"] = matrix[np.ix_(order, order)] if depot else matrix
+    arguments |= travel(parts, arguments.get("coordinates"), order)
     if "SERVICE_TIME" in parts:
         arguments.setdefault("service", parts["SERVICE_TIME"].number())
-    # In LKH-3's dialect, VEHICLES is the fleet of a known tour.
-    if "VEHICLES" in parts and LKH_SECTION not in parts:
-        arguments["vehicles"] = parts["VEHICLES"].count()
     if RELOAD_SECTION in parts:
-        _check_reloads(parts[RELOAD_SECTION], arguments.get("vehicles"), depot + first_id)
+        _check_reloads(parts[RELOAD_SECTION], fleet["vehicles"], depot + first_id)
 
     fleet_first = kind in PICKUP_WINDOW_TYPES or "BACKHAUL_SECTION" in parts
     problem = Problem(
         name=parts.title(),
-        capacity=capacity,
         reloads=RELOAD_SECTION in parts,
         objective="vehicles" if fleet_first else "distance",
-        rounding=rounding or _usual_rounding(parts),
+        rounding=rounding or published_rounding(parts, is_tour, warn),
+        **fleet,
         **arguments,
     )
-    return _limit_length(problem, parts["DISTANCE"]) if "DISTANCE" in parts else problem
+    if "DISTANCE" not in parts:
+        return problem
+    return limit_length(problem, parts["DISTANCE"].number(), "DISTANCE", parts["DISTANCE"].error)
+
+
+def _fleet(parts: Sections) -> dict[str, Any]:
+    if not any(name in parts for name in ("TYPE", "CAPACITY", *LOAD_SECTIONS)):
+        raise InputError("CAPACITY is missing; one tour with no loads needs TYPE : TSP")
+    limited = "VEHICLES" in parts and LKH_SECTION not in parts  # In LKH-3's dialect it is the fleet of a known tour.
+    return {"capacity": parts["CAPACITY"].values, "vehicles": parts["VEHICLES"].count() if limited else None}
+
+
+def _salesman(parts: Sections, kind: str) -> dict[str, Any]:
+    """One vehicle. With nothing to carry, any capacity will do."""
+    for name in LOAD_SECTIONS:
+        if name in parts:
+            raise parts[name].error(f"TYPE {kind} is one tour with no loads, so it cannot have {name}; is it a CVRP?")
+    if "VEHICLES" in parts and (vehicles := parts["VEHICLES"].count()) != 1:
+        raise parts["VEHICLES"].error(f"TYPE {kind} is one tour, so it cannot have {vehicles} VEHICLES")
+    return {"capacity": [1], "vehicles": 1}
 
 
 def depot_row(parts: Sections, size: int, first_id: int) -> int:
@@ -103,11 +123,11 @@ def _node_columns(parts: Sections, kind: str, size: int, num_capacities: int) ->
         table = parts[LKH_SECTION].table(7, size, first_id)
         first_id = int(table[0, 0])
         _add_lkh_columns(columns, table, parts[LKH_SECTION], kind)
-    if first_id is None or not {"delivery", "pickup"} & columns.keys():
+    if kind not in TOUR_TYPES and not {"delivery", "pickup"} & columns.keys():
         raise InputError("DEMAND_SECTION is missing")
     if kind.endswith("TW") and "windows" not in columns:
         raise parts["TYPE"].error(f"TYPE {kind} has time windows, but TIME_WINDOW_SECTION is missing")
-    return columns, first_id
+    return columns, 1 if first_id is None else first_id
 
 
 def _add_lkh_columns(columns: dict[str, np.ndarray], table: np.ndarray, block: Block, kind: str) -> None:
@@ -125,32 +145,6 @@ def _add_lkh_columns(columns: dict[str, np.ndarray], table: np.ndarray, block: B
         columns[name] = column
 
 
-def _is_explicit(parts: Sections) -> bool:
-    stated = parts.one_of("EDGE_WEIGHT_TYPE", ("EUC_2D", "EXACT_2D", "EXPLICIT"))
-    if stated == "EXPLICIT" or "EDGE_WEIGHT_SECTION" in parts:
-        if stated not in ("EXPLICIT", ""):
-            raise parts["EDGE_WEIGHT_SECTION"].error(f"EDGE_WEIGHT_SECTION needs the type EXPLICIT, not {stated}")
-        return True
-    if "NODE_COORD_SECTION" not in parts:
-        raise InputError("NODE_COORD_SECTION is missing")
-    return False
-
-
-def _layout(parts: Sections, size: int) -> str:
-    """Only a full matrix can be told from its count of numbers."""
-    layout = parts.one_of("EDGE_WEIGHT_FORMAT", LAYOUTS)
-    if not layout and len(parts["EDGE_WEIGHT_SECTION"].values) != size * size:
-        raise parts["EDGE_WEIGHT_SECTION"].error("this is no full matrix, and EDGE_WEIGHT_FORMAT is missing")
-    return layout or "FULL_MATRIX"
-
-
-def _usual_rounding(parts: Sections) -> str:
-    """TSPLIB rounds EUC_2D to whole numbers; sets with windows follow the DIMACS challenge."""
-    if parts.word("EDGE_WEIGHT_TYPE") != "EUC_2D":
-        return "none"
-    return "dimacs" if "TIME_WINDOW_SECTION" in parts else "nearest"
-
-
 def _check_reloads(block: Block, vehicles: int | None, depot_id: int) -> None:
     rows = block.rows(2)
     elsewhere = np.flatnonzero(rows[:, 1] != depot_id)
@@ -160,28 +154,3 @@ def _check_reloads(block: Block, vehicles: int | None, depot_id: int) -> None:
         raise block.error(
             f"{block.name} must list each vehicle once: a fleet in which only some reload is not supported"
         )
-
-
-def _limit_length(problem: Problem, block: Block) -> Problem:
-    """DISTANCE limits a route's length with its service times. With no waiting, that is the depot's closing time."""
-    limit = block.number()
-    if limit < 0:
-        raise block.error(f"DISTANCE must not be negative, but is {limit:g}")
-    opens, closes = problem.windows.T
-    if limit == 0 or limit >= min(closes[0] - opens[0], _longest_route(problem)):
-        return problem
-    if (opens > opens[0]).any():
-        raise block.error(f"a DISTANCE of {limit:g} can bind, and is not supported together with time windows")
-    windows = problem.windows.copy()
-    windows[0, 1] = opens[0] + limit
-    return problem.replace(windows=windows)
-
-
-def _longest_route(problem: Problem) -> float:
-    """No route is longer than this, even one that goes back to the depot after every customer."""
-    nodes = np.arange(problem.num_customers + 1)
-    if problem.distances is None:
-        driving = (2 * problem.distance(0, nodes) + 2).sum()  # the 2 allows for rounding
-    else:
-        driving = problem.distances.max(axis=1).sum() + problem.distances[0].sum()
-    return float(driving + problem.service.sum())

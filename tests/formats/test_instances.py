@@ -11,6 +11,7 @@ from tests.formats.shops import SAMPLES, assert_same_problem, edited, four_shops
 pytestmark = pytest.mark.filterwarnings("ignore:.*split-delivery file")
 
 FILES = ["solomon.txt", "wang-chen.txt", "sections.vrp", "lkh.vrpspdtw", "jd.vrpsdptw", "dimacs.sd"]
+FILES += ["tour.tsp", "one-way.atsp", "or-library.txt"]
 
 
 @pytest.mark.parametrize(
@@ -84,7 +85,7 @@ def test_a_file_typed_differently_gives_the_same_problem(tmp_path, name, retype)
     assert_same_problem(read_typed(tmp_path, RETYPED[retype](sample(name))), read(SAMPLES / name))
 
 
-@pytest.mark.parametrize("name", ["sections.vrp", "lkh.vrpspdtw", "jd.vrpsdptw"])
+@pytest.mark.parametrize("name", ["sections.vrp", "lkh.vrpspdtw", "jd.vrpsdptw", "tour.tsp", "one-way.atsp"])
 def test_parts_may_come_in_any_order(tmp_path, name):
     parts = re.split(r"(?m)^(?=[A-Z])", sample(name).removesuffix("EOF\n"))
     assert_same_problem(read_typed(tmp_path, "".join(reversed(parts))), read(SAMPLES / name))

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from routewarp.model.errors import InputError, InputWarning
+from routewarp.model.errors import InputError
 from routewarp.model.plan import Plan
 from tests.formats.shops import assert_same_problem, edited, read_typed, sample
 
@@ -57,16 +57,6 @@ def test_several_capacities(tmp_path):
     assert read_typed(tmp_path, text).delivery.tolist() == [[0, 0], [1, 450]]
 
 
-def test_euc_2d_without_windows_rounds_to_nearest_and_warns_on_a_tiny_map(tmp_path):
-    text = (
-        "DIMENSION: 2\nCAPACITY: 5\nEDGE_WEIGHT_TYPE: EUC_2D\nDEMAND_SECTION\n1 0\n2 1\nNODE_COORD_SECTION\n1 0 0\n2 0 "
-    )
-    problem = read_typed(tmp_path, text + "12.5")
-    assert (problem.objective, problem.rounding, problem.distance(0, 1)) == ("distance", "nearest", 13)
-    with pytest.warns(InputWarning, match="--rounding"):
-        read_typed(tmp_path, text + "0.4")
-
-
 @pytest.mark.parametrize(
     ("old", "new"),
     [
@@ -90,7 +80,7 @@ def test_what_states_no_rule_changes_nothing(tmp_path, old, new):
         ("TYPE :", "SALESMEN 2\nTYPE :", "SALESMEN is not supported"),
         ("DEMAND_SECTION", "DEMANDS_SECTION", r"is it DEMAND_SECTION\?"),
         ("MTVRPTW", "OVRP", "TYPE OVRP is not supported"),
-        ("EUC_2D", "GEO", "EDGE_WEIGHT_TYPE GEO is not supported"),
+        ("EUC_2D", "XRAY1", "EDGE_WEIGHT_TYPE XRAY1 is not supported"),
         ("1\n-1", "1\n2\n-1", "2 depots"),
         ("2 1\n3 1\n", "2 1\n", "only some reload"),
         ("2 1\n3 1\n", "2 1\n3 4\n", "other than the depot"),

@@ -1,0 +1,12 @@
+NAME : Five corners
+COMMENT : made up for the tests
+TYPE : TSP
+DIMENSION : 5
+EDGE_WEIGHT_TYPE : EUC_2D
+NODE_COORD_SECTION
+1 0 0
+2 30.2 0
+3 30.2 40
+4 15 60
+5 0 40
+EOF
