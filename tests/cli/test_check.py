@@ -55,7 +55,7 @@ def test_finish_in_window(tmp_path):
         ((PLAN, SHOPS), "plan.sol: is a plan"),
         ((SHOPS, SHOPS), "wang-chen.txt: is not a plan"),
         ((SHOPS, PLAN, "--split", "x"), "split rule"),
-        ((SHOPS, PLAN, "--rounding", "up"), "--rounding"),
+        ((SHOPS, PLAN, "--rounding", "sideways"), "--rounding"),
     ],
 )
 def test_bad_input_exits_2(arguments, message):
