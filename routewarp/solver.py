@@ -5,6 +5,7 @@ import signal
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from contextvars import ContextVar
 from importlib import import_module
 from numbers import Integral, Real
 from typing import Any
@@ -23,6 +24,8 @@ from routewarp.search.settings import Config, load_settings
 
 MOST_NAMED = 20
 LARGEST_POPULATION = 1_000_000
+# Bytes of main memory for each population or table. A cluster's worker sets it for the thread that runs its job.
+main_memory_limit: ContextVar[int | None] = ContextVar("main_memory_limit", default=None)
 
 
 def solve(
@@ -57,7 +60,8 @@ def solve(
     hopeless = _screen(problem, allow_unserved)
     given = None if start is None else _start_plan(problem, start, allow_unserved)
 
-    engine = Engine(problem, open_backend(backend, threads, log))
+    device = open_backend(backend, threads, log)
+    engine = Engine(problem, device, main_memory_limit.get() if device.name == "cpu" else None)
     budget, quiet = Budget(time_limit, iterations), lambda _: None
     run = Run(engine, algorithm, budget, seed, population, hopeless, progress, log or quiet)
     with _stopping_on_interrupt(run):

@@ -11,7 +11,7 @@ from routewarp.bench.throughput import Throughput
 from routewarp.evaluator.devices import open_backend, open_gpu
 from routewarp.model.errors import InputError
 from routewarp.model.problem import Problem
-from routewarp.solver import solve
+from routewarp.solver import main_memory_limit, solve
 
 THROUGHPUT_SECONDS = 1.0
 CURVE_STEP = 1.05  # Of improvements closer together in time than this ratio, a record keeps the last.
@@ -24,7 +24,8 @@ def perform(
     machine, threads = describe_machine(), case.threads or cores
     try:
         if case.task == "throughput":
-            meter = Throughput(problem, open_backend(case.backend, threads), case.seed)
+            device = open_backend(case.backend, threads)
+            meter = Throughput(problem, device, case.seed, main_memory_limit.get() if device.name == "cpu" else None)
             result = meter.measure(case.population or 1, THROUGHPUT_SECONDS)
         else:
             result = _solve(problem, case, threads, cancelled)

@@ -6,6 +6,7 @@ is an asynchronous one, whose every wait can be cancelled.
 
 import asyncio
 import contextlib
+import math
 import time
 import uuid
 from collections.abc import Callable, Coroutine
@@ -21,12 +22,17 @@ from routewarp.model.problem import Problem
 
 SILENT_TRIES, ANSWER_SECONDS = 10, 1.5  # A scheduler that fails this often to list its workers is taken for lost.
 VACANT_SECONDS = 15  # With no worker at all. It is enough for Dask's nanny to restart one.
+PAUSED_SECONDS = 60  # With none but paused workers. Then their memory is held by something that does not go away.
 TICK_SECONDS = 0.1
 ROLL_CALL_SECONDS = 0.5
 
 
 class ClusterLostError(InputError):
     """The scheduler is gone, or it has no worker that can do the work."""
+
+
+class WorkerPausedError(Exception):
+    """The job never began: Dask starts nothing on a worker that is short of memory. It is no fault of either."""
 
 
 def is_loss(error: BaseException) -> bool:
@@ -38,6 +44,7 @@ class Crew:
     def __init__(self, client: Client, address: str, log: Callable[[str], None]) -> None:
         self._client, self._address, self._log = client, address, log
         self._present: list[str] = []
+        self._paused: set[str] = set()
         self._vetted: set[str] = set()
         self._barred: dict[str, str] = {}
         self._copies: dict[str, tuple[Problem, Future]] = {}
@@ -47,14 +54,19 @@ class Crew:
             if self._client.status != "running":
                 break
             with contextlib.suppress(OSError, RuntimeError):  # A time-out is an OSError.
-                present = sorted(await asyncio.wait_for(self._client.nthreads(), ANSWER_SECONDS))
-                for worker in set(self._present) - set(present):
-                    self._log(f"Worker {worker} is gone.")
-                    self._barred.pop(worker, None)
-                    self._copies.pop(worker, None)
-                self._present = present
-                return
+                cluster = await asyncio.wait_for(self._client.scheduler.identity(), ANSWER_SECONDS)
+                return self._note({worker: facts["status"] for worker, facts in cluster["workers"].items()})
         raise ClusterLostError(f"the scheduler at {self._address} was lost")
+
+    def _note(self, statuses: dict[str, str]) -> None:
+        for worker in set(self._present) - statuses.keys():
+            self._log(f"Worker {worker} is gone.")
+            self._barred.pop(worker, None)
+            self._copies.pop(worker, None)
+        paused = {worker for worker, status in statuses.items() if status == "paused"}
+        for worker in paused - self._paused:
+            self._log(f"Worker {worker} is paused, being near its memory limit. It gets no new job until it resumes.")
+        self._present, self._paused = sorted(statuses), paused
 
     async def _keep_roll(self) -> None:
         while True:
@@ -67,18 +79,34 @@ class Crew:
             if (theirs := await self.ask(worker, remote.version)) != remote.version():
                 raise InputError(f"a worker has routewarp {theirs}, and this machine has {remote.version()}")
             self._vetted.add(worker)
-        held, copy = self._copies.get(worker, (None, None))
-        if held is not problem or copy is None or copy.status != "finished":
-            copy = await self._client.scatter(problem, workers=[worker], hash=False, direct=False)
-            self._copies[worker] = problem, copy
+        copy = await self._copy_on(worker, problem)
         key = f"routewarp-{uuid.uuid4().hex}"
         # Inside a partial, Dask does not search the argument for tasks and rebuild it.
         work = partial(remote.call, function, argument)
         future = self._client.submit(work, copy, key=key, workers=[worker])
+        result = asyncio.ensure_future(future)
         try:
-            return await future
+            while not result.done():
+                # A job that has begun runs on through a pause. One that has not would wait for as long as it lasts.
+                if worker in self._paused and not await self.ask(worker, remote.has_started, key):
+                    raise WorkerPausedError
+                await asyncio.wait([result], timeout=ROLL_CALL_SECONDS)
+            return result.result()
         finally:
+            result.cancel()
             future.release()
+
+    async def _copy_on(self, worker: str, problem: Problem) -> Future:
+        held, copy = self._copies.get(worker, (None, None))
+        if held is not problem or copy is None or copy.status != "finished":
+            try:
+                copy = await self._client.scatter(
+                    problem, workers=[worker], hash=False, direct=False, timeout=ROLL_CALL_SECONDS
+                )
+            except TimeoutError:  # Of the wait for the worker to be running; the sending has no time limit.
+                raise WorkerPausedError from None
+            self._copies[worker] = problem, copy
+        return copy
 
     async def ask(self, worker: str, function: Callable[..., Any], *arguments: Any) -> Any:
         """A quick call that does not wait for the worker's job."""
@@ -90,11 +118,13 @@ class Crew:
         wanted: Callable[[], bool],
         tick: Callable[[], bool] = lambda: False,
         patience: float = VACANT_SECONDS,
+        longest_wait: float = math.inf,
     ) -> None:
         """Keep `job(worker)` running on each worker while more are `wanted`, then wait for the last of them.
 
         A job is cancelled if its worker leaves, and all are if `tick` returns True. A worker whose job raises gets
-        no other. With no worker for `patience` seconds, the cluster is lost.
+        no other. With no worker for `patience` seconds the cluster is lost. Paused ones are waited for longer, and
+        neither wait lasts more than `longest_wait` seconds.
         """
         await self._roll_call()
         jobs: dict[str, asyncio.Task] = {}
@@ -104,15 +134,15 @@ class Crew:
                 if roll.done():
                     roll.result()
                 await self._reap(jobs)
-                for worker in self._present:
-                    if worker not in jobs and worker not in self._barred and wanted():
+                for worker in self._usable():
+                    if worker not in jobs and worker not in self._paused and wanted():
                         jobs[worker] = asyncio.create_task(job(worker))
                         await asyncio.sleep(0)  # It takes its work before `wanted` is asked again.
                 if tick() or not (jobs or wanted()):
                     return
                 if jobs:
                     last_busy = time.monotonic()
-                elif time.monotonic() - last_busy > (patience if self._may_recover() else 0):
+                elif time.monotonic() - last_busy > min(self._worth_waiting(patience), longest_wait):
                     raise ClusterLostError(self._why_vacant())
                 await asyncio.wait([roll, *jobs.values()], timeout=TICK_SECONDS, return_when=asyncio.FIRST_COMPLETED)
         finally:
@@ -124,15 +154,28 @@ class Crew:
                 await _cancel([jobs.pop(worker)])
             elif task.done() and not jobs.pop(worker).cancelled() and (error := task.exception()):
                 await self._roll_call()  # A worker's death can show as an error first.
-                if worker in self._present and not is_loss(error):
+                if worker in self._present and not (is_loss(error) or isinstance(error, WorkerPausedError)):
                     self._barred[worker] = _cause(error)
                     if self._may_recover():
                         self._log(f"Worker {worker} is left out: {self._barred[worker]}")
 
+    def _usable(self) -> list[str]:
+        return [worker for worker in self._present if worker not in self._barred]
+
     def _may_recover(self) -> bool:
-        return not self._present or any(worker not in self._barred for worker in self._present)
+        return not self._present or bool(self._usable())
+
+    def _worth_waiting(self, patience: float) -> float:
+        if self._paused.intersection(self._usable()):
+            return PAUSED_SECONDS
+        return patience if self._may_recover() else 0
 
     def _why_vacant(self) -> str:
+        if self._paused.intersection(self._usable()):
+            return (
+                f"the workers at {self._address} stay paused, being near their memory limit; "
+                "start them again with a larger --memory-limit"
+            )
         if self._may_recover():
             return f"the scheduler at {self._address} has no workers; start one with `dask worker {self._address}`"
         return "\n".join(dict.fromkeys(self._barred.values()))

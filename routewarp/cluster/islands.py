@@ -12,7 +12,7 @@ import numpy as np
 
 from routewarp.cluster import remote
 from routewarp.cluster.connection import with_crew
-from routewarp.cluster.crew import VACANT_SECONDS, ClusterLostError, Crew
+from routewarp.cluster.crew import VACANT_SECONDS, ClusterLostError, Crew, WorkerPausedError
 from routewarp.cluster.remote import Migrant, News, Round
 from routewarp.model.plan import Plan
 from routewarp.model.problem import Problem
@@ -85,7 +85,7 @@ class _Round:
         self.whole, self.crew, self.number, self.until, self.steps = whole, crew, number, until, steps
         self.start = Migrant.of(elite) if (elite := whole.best or whole.start) else None
         self.began, self.first_iteration = whole.seconds, whole.iterations
-        self.islands = self.living = 0
+        self.islands = self.living = self.never_began = 0
         self.finished, self.closes = False, math.inf
 
     async def play(self) -> bool:
@@ -93,13 +93,13 @@ class _Round:
         whole = self.whole
         time_limit = whole.settings.get("time_limit")
         left = math.inf if time_limit is None or whole.best is None else time_limit - whole.seconds
-        await self.crew.staff(self.island, self.wanted, self.tick, min(VACANT_SECONDS, left))
+        await self.crew.staff(self.island, self.wanted, self.tick, VACANT_SECONDS, left)
         return self.finished or whole.stopped
 
     def wanted(self) -> bool:
         """A worker that comes late joins for the time that is left."""
         worth_it = self.whole.seconds == self.began or self.left() > SHORTEST_ROUND
-        return not self.islands or (self.living > 0 and not self.finished and worth_it)
+        return self.islands == self.never_began or (self.living > 0 and not self.finished and worth_it)
 
     def left(self) -> float:
         return max(self.until - self.whole.seconds, 0)
@@ -128,6 +128,9 @@ class _Round:
         self.islands, self.living, listening = self.islands + 1, self.living + 1, asyncio.create_task(listen())
         try:
             final = await self.crew.call(worker, remote.play, whole.problem, turn)
+        except WorkerPausedError:
+            self.never_began += 1
+            raise
         finally:
             self.living -= 1
             listening.cancel()
@@ -155,7 +158,7 @@ def solve_on_cluster(
             raise
         interrupted = isinstance(error, KeyboardInterrupt)
         if not interrupted:
-            log(f"Warning: stopping early with the best plan so far, because {error}.")
+            log(f"Warning: stopping early with the best plan so far, because {str(error).rstrip('.')}.")
     assert whole.best is not None
     backends = " and ".join(sorted({final.backend or "" for final in whole.finals}))
     bound = max((final.bound for final in whole.finals if final.bound is not None), default=None)

@@ -5,11 +5,14 @@ from dataclasses import dataclass, field, replace
 from importlib import metadata
 from typing import Any, NamedTuple
 
-from distributed import get_worker
+from distributed import Worker, get_worker
 
 from routewarp.model.plan import Plan
 from routewarp.model.problem import Problem
 from routewarp.model.result import Progress
+
+# Of the memory that a worker has left. The limit is on each table, and a search holds several, and compiles kernels.
+MEMORY_SHARE = 0.5
 
 
 class Migrant(NamedTuple):
@@ -54,8 +57,29 @@ def _cancellation() -> Callable[[], bool]:
     return lambda: task.state != "executing" or worker.status.name in ("closing", "closed", "failed")
 
 
+def _memory_for_a_job(worker: Worker) -> int | None:
+    """Dask holds the whole process to the worker's limit: its nanny kills one that reaches 95% of it."""
+    if not (limit := worker.memory_manager.memory_limit):
+        return None
+    left = limit - worker.monitor.get_process_memory()
+    return max(int(MEMORY_SHARE * left), 1)  # 0 would mean no limit
+
+
 def call(function: Callable[..., Any], argument: Any, problem: Problem) -> Any:
-    return function(problem, argument, get_worker().state.nthreads, _cancellation())
+    from routewarp.solver import main_memory_limit  # before the memory is measured, since it loads numba
+
+    worker = get_worker()
+    before = main_memory_limit.set(_memory_for_a_job(worker))
+    try:
+        return function(problem, argument, worker.state.nthreads, _cancellation())
+    finally:
+        main_memory_limit.reset(before)
+
+
+def has_started(key: str, dask_worker: Worker) -> bool:
+    """Dask fills in the worker by this argument's name."""
+    task = dask_worker.state.tasks.get(key)
+    return task is not None and task.state in ("executing", "memory", "error")
 
 
 def peek(ticket: str, to_beat: tuple[float, ...] | None) -> News:

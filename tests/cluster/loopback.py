@@ -35,8 +35,8 @@ class Loopback:
         until(lambda: card.exists() and card.read_text().endswith("}"))
         self.address = json.loads(card.read_text())["address"]
 
-    def add_workers(self, count):
-        options = ["--no-nanny", "--nthreads", "1", "--local-directory", str(self.folder)]
+    def add_workers(self, count, *more):
+        options = [*more, "--no-nanny", "--nthreads", "1", "--local-directory", str(self.folder)]
         with self.client() as client:
             before = len(client.nthreads())
             workers = [self._start("worker", self.address, *options) for _ in range(count)]
