@@ -9,6 +9,7 @@ import tempfile
 import threading
 from collections.abc import Callable
 from dataclasses import dataclass
+from importlib import metadata
 from importlib.util import find_spec
 from pathlib import Path
 from queue import Empty, SimpleQueue
@@ -18,6 +19,7 @@ import numpy as np
 
 from routewarp.model.errors import InputError
 
+OLDEST_HIGHSPY = (1, 11)  # Before it, a callback gets a solution as a bare pointer.
 WAIT_SECONDS = 0.05
 OPTIMAL, INFEASIBLE = "kOptimal", "kInfeasible"
 
@@ -33,6 +35,10 @@ class Outcome:
 def require_highs() -> None:
     if find_spec("highspy") is None:
         raise InputError('--algorithm mip needs highspy, from the mip extra: pip install ".[mip]"')
+    installed = metadata.version("highspy")  # pip holds it to our floor only if it came with the extra
+    if tuple(map(int, installed.split(".")[:2])) < OLDEST_HIGHSPY:
+        oldest = ".".join(map(str, OLDEST_HIGHSPY))
+        raise InputError(f'--algorithm mip needs highspy {oldest} or later, not {installed}: pip install ".[mip]"')
 
 
 def _converse(process: Any, job: dict[str, Any], inbox: SimpleQueue) -> None:

@@ -1,6 +1,7 @@
 import math
 from functools import cache
 from itertools import combinations, permutations, product
+from types import SimpleNamespace
 
 import psutil
 import pytest
@@ -134,6 +135,13 @@ def test_a_solver_that_dies_costs_only_the_proof():
 def test_a_missing_extra_is_named(monkeypatch):
     monkeypatch.setattr(highs, "find_spec", lambda _: None)
     with pytest.raises(InputError, match=r"\.\[mip\]"):
+        prove(road([1]))
+
+
+@pytest.mark.parametrize("version", ["1.9.0", "1.10.0"])
+def test_a_highspy_that_is_too_old_is_named(monkeypatch, version):
+    monkeypatch.setattr(highs, "metadata", SimpleNamespace(version=lambda _: version))
+    with pytest.raises(InputError, match=rf"highspy 1\.11 or later, not {version}"):
         prove(road([1]))
 
 
