@@ -1,6 +1,7 @@
 """Reads an experiment's YAML, and spreads it into its grid of runs. Every mistake in it is found before the first."""
 
 import glob
+import math
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -27,6 +28,7 @@ KEYS = (
 )
 READING = ("objective", "rounding", "split")
 TASKS = ("solve", "throughput")
+MAX_RUNS = 100_000  # A few short lists multiply to more runs than could ever be listed.
 
 
 class Method(NamedTuple):
@@ -50,6 +52,7 @@ def read_experiment(path: Path) -> Experiment:
     top, folder = Entry(read_config(path)[1], str(path), KEYS), path.parent
     if not top.values.get("instances"):
         raise InputError(f"{path} needs `instances`: files, or entries such as {{generate: mixed, customers: 100}}")
+    _check_size(top)
     sources = [source for entry in as_list(top.values["instances"]) for source in _sources(entry, path)]
     _refuse_repeats([source.name for source in sources], f"{path}: two instances")
     methods = [each for entry in as_list(top.values.get("algorithms") or "memetic") for each in _methods(entry, path)]
@@ -59,6 +62,19 @@ def read_experiment(path: Path) -> Experiment:
     # Entries to which an axis does not apply come up once for each of its values.
     cases = {case.key: case for source in sources for case in _cases(top, source, methods)}
     return Experiment(path.stem, list(cases.values()), {source.name: source for source in sources}, references)
+
+
+def _check_size(top: Entry) -> None:
+    axes = {key: values for key, values in top.values.items() if key not in ("instances", "algorithms")}
+    instances = sum(map(_combinations, as_list(top.values["instances"])))
+    algorithms = as_list(top.values.get("algorithms") or "memetic")
+    methods = sum(_combinations(entry.get("settings") if isinstance(entry, dict) else None) for entry in algorithms)
+    if _combinations(axes) * instances * methods > MAX_RUNS:
+        raise InputError(f"{top.where}: its lists multiply to more than the limit of {MAX_RUNS:,} runs")
+
+
+def _combinations(entry: Any) -> int:
+    return math.prod(len(as_list(values)) or 1 for values in entry.values()) if isinstance(entry, dict) else 1
 
 
 def _refuse_repeats(names: list[str], what: str) -> None:

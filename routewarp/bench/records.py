@@ -13,6 +13,7 @@ import filelock
 
 from routewarp.bench.case import Case
 from routewarp.formats.atomic import write_whole
+from routewarp.formats.bounded_json import parse_json
 from routewarp.model.errors import InputError
 
 FORMAT, VERSION = "routewarp-record", 1
@@ -42,7 +43,7 @@ def read_records(path: Path) -> list[Record]:
     records = []
     for number, line in enumerate(lines, 1):
         try:
-            record = json.loads(line)
+            record = parse_json(line)
         except ValueError:
             if number == len(lines) or not line.strip():
                 continue

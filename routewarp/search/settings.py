@@ -7,9 +7,7 @@ import os
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-import yaml
-
-from routewarp.formats.text import read_text
+from routewarp.formats.bounded_yaml import read_values
 from routewarp.model.errors import InputError
 
 Config = str | os.PathLike[str] | Mapping[str, Any] | None
@@ -30,10 +28,7 @@ def setting(
 def read_config(config: Config) -> tuple[str, dict[str, Any]]:
     if config is None or isinstance(config, Mapping):
         return "config", dict(config or {})
-    try:
-        values = yaml.safe_load(read_text(config))
-    except yaml.YAMLError as error:
-        raise InputError(f"{config} is not YAML: {error}") from None
+    values = read_values(config)
     if not isinstance(values, dict | None):
         raise InputError(f"{config} must hold lines such as `name: value`")
     return str(config), values or {}
@@ -49,7 +44,7 @@ def _checked(field: dataclasses.Field, value: Any) -> Any:
     whole = isinstance(default, int)
     try:
         number = math.nan if isinstance(value, bool) else float(value)  # PyYAML leaves 1e-3 as text.
-    except (TypeError, ValueError):
+    except (TypeError, ValueError, OverflowError):
         number = math.nan
     in_range = (number > 0 if least is None else number >= least) and number <= most and math.isfinite(number)
     if not in_range or (whole and not number.is_integer()):

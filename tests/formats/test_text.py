@@ -23,6 +23,28 @@ def test_a_code_page_is_a_guess_and_says_so(tmp_path):
 
 
 @pytest.mark.parametrize(
+    ("names", "code_page"),
+    [
+        ("Piekarnia Żółć;Gdańsk", "cp1250"),
+        ("Sklep Świętokrzyski;Dąbrowa Śląska", "iso8859-2"),
+        ("Plzeň;České Budějovice", "cp1250"),
+        ("Пекарня;Школа Ромашка", "cp1251"),
+        ("Пекарня;Гостиница Волга", "koi8-r"),
+        ("山田商店;さくらベーカリー", "cp932"),
+        ("山田商店;さくらベーカリー", "euc-jp"),
+        ("北京烤鸭店;上海超市", "gbk"),
+        ("서울 식당;부산 마트", "cp949"),
+        *((names, "cp1252") for names in ("Università", "à côté", "Größe m³;Müller", "CAFÉ", "Tromsø;Bodø", "£5")),
+    ],
+)
+def test_a_few_names_among_many_numbers_tell_the_code_page(tmp_path, names, code_page):
+    text = "id;name;town\n" + "7;52,1;5,2\n" * 5000 + f"8;{names}\n"
+    (tmp_path / "file").write_bytes(text.encode(code_page))
+    with pytest.warns(InputWarning, match="not UTF-8"):
+        assert read_text(tmp_path / "file").endswith(f"8;{names}\n")
+
+
+@pytest.mark.parametrize(
     ("data", "message"),
     [
         (None, "No such file"),

@@ -1,6 +1,5 @@
 """One request to an OSRM server, with a time-out and a few retries."""
 
-import json
 from http import HTTPStatus
 from http.client import HTTPException
 from time import sleep
@@ -8,6 +7,7 @@ from typing import Any
 from urllib.error import HTTPError
 from urllib.request import HTTPRedirectHandler, Request, build_opener
 
+from routewarp.formats.bounded_json import MAX_BYTES, parse_json
 from routewarp.model.errors import InputError
 
 PAUSES = (0.5, 2.0, 4.0)  # Seconds before each retry: enough to outlast a restart or a rate limit's second.
@@ -47,7 +47,13 @@ def _get(url: str, timeout: float) -> tuple[int, Any, bytes]:
     except HTTPError as error:  # OSRM sends its error codes with the status 400.
         response = error
     with response:
-        return response.status, response.headers, response.read()
+        return response.status, response.headers, _body(response)
+
+
+def _body(response: Any) -> bytes:
+    """One byte more than `parse_json` takes is enough for it to refuse."""
+    body = response.read(MAX_BYTES + 1)
+    return body if len(body) > MAX_BYTES else body + response.read()  # Only this read notices an answer cut short.
 
 
 def _answer(status: int, headers: Any, body: bytes, name: str) -> dict[str, Any]:
@@ -57,9 +63,9 @@ def _answer(status: int, headers: Any, body: bytes, name: str) -> dict[str, Any]
         moved = headers.get("Location", "").partition("?")[0].partition("/table/")[0]
         raise InputError(f"{name} redirects to {moved!r}; if that is your server, give that address")
     try:
-        answer = json.loads(body)
-    except ValueError:
-        answer = None
+        answer = parse_json(body)
+    except InputError as error:
+        raise InputError(f"{name} answered HTTP {status}, but not as OSRM does ({error}); check the address") from None
     if not isinstance(answer, dict) or "code" not in answer:
         raise InputError(f"{name} answered HTTP {status}, but not as OSRM does; check the address")
     return answer
