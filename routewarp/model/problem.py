@@ -3,6 +3,7 @@
 import inspect
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from datetime import date
 from functools import cached_property
 from typing import Any
 
@@ -59,9 +60,13 @@ class Problem(Immutable):
         capacity_names: Sequence[str] | None = None,
         details: Sequence[Mapping[str, str]] | None = None,
         clock: bool = False,
+        first_day: date | None = None,
     ) -> None:
         size = _count_nodes(coordinates, distances, durations)
         self.name, self.clock = str(name), bool(clock)
+        if first_day is not None and not (type(first_day) is date and clock):
+            raise InputError("first_day must be a datetime.date, and needs clock=True")
+        self.first_day = first_day
         self.ids: tuple[str, ...] | None = None if ids is None else _unique_ids(ids, size)
         self.details: tuple[Mapping[str, str], ...] | None = (
             None if details is None else valid.entries("details", [dict(row) for row in details], size)

@@ -1,6 +1,7 @@
 """Numbers and times as messages show them."""
 
 import math
+from datetime import datetime, timedelta
 
 from routewarp.model.problem import Problem
 
@@ -15,8 +16,20 @@ def span(problem: Problem, length: float) -> str:
     return number(round(length, 2) or length) + (" min" if problem.clock else "")
 
 
+def on_calendar(problem: Problem, time: float) -> datetime | None:
+    """A point in time to the minute, where the problem has dates and the calendar reaches that far."""
+    if problem.first_day is None:
+        return None
+    try:
+        return datetime.fromordinal(problem.first_day.toordinal()) + timedelta(minutes=round(time))
+    except (OverflowError, ValueError):
+        return None
+
+
 def moment(problem: Problem, time: float) -> str:
-    """A point in time: HH:MM where the problem has a clock."""
+    """A point in time: HH:MM where the problem has a clock, after the date where it has dates."""
+    if dated := on_calendar(problem, time):
+        return dated.isoformat(" ", "minutes")
     if problem.clock and math.isfinite(time):
         return "{:02d}:{:02d}".format(*divmod(round(time), 60))
     return number(round(time, 2))

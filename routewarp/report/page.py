@@ -13,7 +13,6 @@ from plotly.offline import get_plotlyjs
 from routewarp.model.plan import Plan
 from routewarp.model.problem import Problem
 from routewarp.model.result import Improvement
-from routewarp.model.wording import moment
 from routewarp.report import palette, stop_table, totals, unserved, wording
 from routewarp.report.layout import lay_out
 from routewarp.report.sheet import detail_columns, details, place_name
@@ -29,6 +28,7 @@ def dumps(plan: Plan, history: Sequence[Improvement] = ()) -> str:
     history = [step for step in map(Improvement._make, history) if math.isfinite(step.cost)]
     data = {
         "clock": problem.clock,
+        "firstDay": problem.first_day and problem.first_day.isoformat(),
         "timed": totals.is_timed(problem),
         "day": day,
         "colours": palette.COLOURS,
@@ -58,7 +58,7 @@ def dumps(plan: Plan, history: Sequence[Improvement] = ()) -> str:
         windowed=totals.has_windows(problem),
         wording=wording,
         colour=palette.colour,
-        moment=moment,
+        moment=wording.short_moment,
         window=stop_table.window,
         bar=lambda start, end: _bar(day, start, end),
         style=Markup(_asset("page.css")),

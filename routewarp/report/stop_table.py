@@ -10,9 +10,9 @@ from routewarp.formats.visits import is_whole_order
 from routewarp.model.limits import TOLERANCE
 from routewarp.model.plan import Plan, Stop
 from routewarp.model.problem import Problem
-from routewarp.model.wording import moment
+from routewarp.model.wording import on_calendar
 from routewarp.report.sheet import action, details, place_name
-from routewarp.report.wording import amount, duration, length
+from routewarp.report.wording import amount, duration, length, short_moment
 
 DEPOT_NAMES = {Action.START: "Depot: start", Action.RELOAD: "Depot: reload", Action.END: "Depot: end"}
 
@@ -39,9 +39,12 @@ def lines(plan: Plan) -> list[list[Line]]:
 
 def window(problem: Problem, node: int) -> str:
     opens, closes = problem.windows[node].tolist()
-    if closes < math.inf:
-        return f"{moment(problem, opens)}\N{EN DASH}{moment(problem, closes)}"
-    return f"from {moment(problem, opens)}" if opens else ""
+    start = short_moment(problem, opens)
+    if closes == math.inf:
+        return f"from {start}" if opens else ""
+    first, last = on_calendar(problem, opens), on_calendar(problem, closes)
+    end = f"{last:%H:%M}" if first and last and first.date() == last.date() else short_moment(problem, closes)
+    return f"{start}\N{EN DASH}{end}"
 
 
 def _line(problem: Problem, stops: list[Stop], position: int) -> Line:
@@ -52,9 +55,9 @@ def _line(problem: Problem, stops: list[Stop], position: int) -> Line:
         stop,
         name=DEPOT_NAMES.get(action(stops, position)) or place_name(problem, stop.node) + " (part)" * (not whole),
         window=window(problem, stop.node) if stop.node else "",
-        arrival=moment(problem, stop.arrival),
+        arrival=short_moment(problem, stop.arrival),
         wait=duration(problem, wait) if wait > (0.5 if problem.clock else 0.005) else "",
-        departure=moment(problem, stop.departure),
+        departure=short_moment(problem, stop.departure),
         drop=_loads(stop.delivery) if stop.delivery.any() else "",
         collect=_loads(stop.pickup) if stop.pickup.any() else "",
         load=_loads(stop.load),

@@ -5,6 +5,7 @@ import re
 
 from routewarp.model.plan import Plan
 from routewarp.model.problem import Problem
+from routewarp.model.wording import moment, on_calendar
 
 # Control codes steer a terminal, and XML has no place for them, for half a surrogate pair or for the last two.
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]+")
@@ -30,6 +31,12 @@ def duration(problem: Problem, time: float) -> str:
         return f"{time:,.2f}"
     hours, minutes = divmod(round(time), 60)
     return f"{hours:,} h {minutes:02d} min" if hours else f"{minutes} min"
+
+
+def short_moment(problem: Problem, time: float) -> str:
+    """For a narrow column: `12 May 07:00`, where the problem has dates."""
+    dated = on_calendar(problem, time)
+    return f"{dated.day} {dated:%b %H:%M}" if dated else moment(problem, time)
 
 
 def counted(count: int, thing: str) -> str:

@@ -71,9 +71,19 @@ function timeAxis(ticks, settings) {
   const step = [5, 10, 15, 30, 60, 120, 180, 240, 360].find((size) => size >= wanted) ?? Math.ceil(wanted / 720) * 720;
   const tickvals = [];
   for (let time = Math.ceil(first / step) * step; time <= range[1]; time += step) tickvals.push(time);
-  const twoDigits = (value) => String(value).padStart(2, "0");
-  const ticktext = tickvals.map((time) => `${twoDigits(Math.floor(time / 60))}:${twoDigits(time % 60)}`);
+  const ticktext = tickvals.map((time, index) => clockText(time, tickvals[index - 1]));
   return axis({ range, tickvals, ticktext, ...settings });
+}
+
+// In a plan with dates, the first tick of each day names that day.
+function clockText(time, before) {
+  const twoDigits = (value) => String(value).padStart(2, "0");
+  const hours = Math.floor(time / 60);
+  if (!plan.firstDay) return `${twoDigits(hours)}:${twoDigits(time % 60)}`;
+  const day = new Date(Date.parse(plan.firstDay) + time * 60_000);
+  const name = day.toLocaleDateString("en-GB", { day: "numeric", month: "short", timeZone: "UTC" });
+  const isNewDay = Math.floor(time / 1440) !== Math.floor(before / 1440);
+  return `${twoDigits(hours % 24)}:${twoDigits(time % 60)}<br>${isNewDay ? name : " "}`;
 }
 
 const baseLayout = (settings) => ({
