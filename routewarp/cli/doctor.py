@@ -18,7 +18,7 @@ EXTRAS = {
     "mip": ("highspy",),
     "pyvrp": ("pyvrp",),
     "report": ("jinja2", "matplotlib", "plotly"),
-    "xlsx": ("openpyxl",),
+    "xlsx": ("openpyxl", "python-calamine", "xlrd"),
 }
 
 

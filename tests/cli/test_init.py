@@ -5,6 +5,7 @@ from click.testing import CliRunner
 
 from routewarp.cli import main
 from routewarp.formats import read
+from routewarp.model.errors import InputWarning
 from routewarp.model.plan import Plan
 
 pytestmark = pytest.mark.filterwarnings("error::routewarp.model.errors.InputWarning")
@@ -59,11 +60,13 @@ def test_an_existing_sheet_is_fitted_and_left_alone(tmp_path, way):
 
 
 def test_what_cannot_be_guessed_is_left_to_fill_in(tmp_path):
-    (tmp_path / "orders.csv").write_text("Auftrag,x,y,demand\nA,1,2,3\n")
-    assert "there is no column 'id'" in init(tmp_path).output
+    (tmp_path / "orders.csv").write_text("id,Ost,Nord,demand\nA,5,52,3\n")
+    assert "there is no column 'lat'" in init(tmp_path).output
     path = tmp_path / "problem.yaml"
-    path.write_text(path.read_text().replace("  id: ", "  id: Auftrag"))
-    assert read(path).delivery[1].tolist() == [3]
+    head, columns = path.read_text().split("\ncolumns:")
+    path.write_text(f"{head}\ncolumns:" + columns.replace("lat: ", "lat: Nord").replace("lon: ", "lon: Ost"))
+    with pytest.warns(InputWarning, match="the depot is at 0,0"):
+        assert read(path).coordinates[1].tolist() == [52, 5]
 
 
 def test_nothing_is_overwritten(tmp_path):

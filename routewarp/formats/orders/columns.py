@@ -2,44 +2,45 @@
 
 import re
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
 
 from routewarp.formats.orders.cells import plain
+from routewarp.formats.orders.clock import MINUTES_IN
 from routewarp.formats.orders.faults import Faults, nearest, some, suggestion
-from routewarp.formats.orders.settings import FIELDS, GEOGRAPHIC, PLANAR, SIDES, Settings, load_columns
-from routewarp.formats.orders.table import Row, column_letter
+from routewarp.formats.orders.headings import Meaning, meaning, time_unit
+from routewarp.formats.orders.settings import (
+    GEOGRAPHIC,
+    MAPPED_FIELDS,
+    OWN_FIELDS,
+    PLANAR,
+    ROW_NUMBER,
+    SIDES,
+    TIME_FIELDS,
+    Settings,
+    load_columns,
+)
+from routewarp.formats.orders.sheet import Sheet
+from routewarp.formats.orders.table import column_letter
+from routewarp.formats.orders.values import Kind, kind_of
 from routewarp.model.errors import InputWarning
 
 ALIASES = {"latitude": "lat", "longitude": "lon", "lng": "lon"}
-_WINDOW = r"((time_)?window_|tw_|time_|deliver_|delivery_)?"
-# Headings that usually mean one of our columns. `init` maps them; the reader only points them out.
-LIKELY = {
-    "id": r"((order|customer|client|stop|job)_?(id|no|nr|num|number|#)?|ref(erence)?|no|nr|number)",
-    "lat": r"(.*_)?(lat|latitude)(_.*)?",
-    "lon": r"(.*_)?(lon|long|lng|longitude)(_.*)?",
-    "x": r"x_?coord\w*",
-    "y": r"y_?coord\w*",
-    "open": _WINDOW + r"(open(s|ing)?|from|start|earliest|ready|after)(_time|_at)?",
-    "close": _WINDOW + r"(clos(es?|ing)|to|until|end|latest|due|before)(_time|_at)?",
-    "service": r"(service|stop|unloading)_?(time|duration|min|minutes)(_min|_minutes)?|service|duration",
-}
-_UNIT = re.compile(r"\s*[(\[].*[)\]]$|[.:*]+$")
-_NUMERIC = re.compile(r"[+-]?[\d.,:/ ]*\d[\d.,:/ ]*([ap]\.?m\.?|min)?", re.IGNORECASE)
+_NUMERIC = re.compile(r"[+-]?[.,:/ ]*\d[\d.,:/ ]*([ap]\.?m\.?|min)?", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
 class Layout:
     ours: dict[str, int]  # The column of each name that we read.
     others: dict[str, int]  # The columns that are carried to the output, by heading.
+    ids_are_rows: bool
 
 
-def likely_field(heading: str) -> str | None:
-    name = plain(_UNIT.sub("", heading))
-    return next((field for field, pattern in LIKELY.items() if name == field or re.fullmatch(pattern, name)), None)
+def own_name(heading: str) -> str:
+    return ALIASES.get(plain(heading), plain(heading))
 
 
-def is_numeric(cells: Sequence[str]) -> bool:
+def _is_numeric(cells: Sequence[str]) -> bool:
     """Whether a column holds mostly numbers or times."""
     filled = [cell for cell in cells if cell]
     return 2 * sum(bool(_NUMERIC.fullmatch(cell)) for cell in filled) > len(filled)
@@ -47,19 +48,21 @@ def is_numeric(cells: Sequence[str]) -> bool:
 
 def header_score(settings: Settings) -> Callable[[list[str]], int]:
     """How many of a row's cells are headings that we know."""
-    known = {*FIELDS, *ALIASES, *load_columns(settings.items), *map(plain, settings.columns.values())}
+    known = {*OWN_FIELDS, *ALIASES, *load_columns(settings.items), *map(plain, settings.columns.values())}
     return lambda cells: len(known.intersection(map(plain, cells)))
 
 
-def read_layout(source: str, header: Row, cells: Sequence[Sequence[str]], settings: Settings, faults: Faults) -> Layout:
-    """`cells` holds each column's values, which tell a misspelt column of ours from one that is the user's own."""
-    number, headings = header
-    place = f"{source}, row {number}" if number else source
+def read_layout(sheet: Sheet, settings: Settings, faults: Faults) -> Layout:
+    number, headings = sheet.header
+    place = f"{sheet.table.source}, row {number}" if number else sheet.table.source
     required = ("id", *settings.depot.axes)
-    wanted = (*required, "open", "close", "service", *load_columns(settings.items))
+    on_request = [field for field in MAPPED_FIELDS if field in settings.columns]
+    ends = () if "window" in on_request else ("open", "close")
+    wanted = (*required, *ends, *on_request, "service", *load_columns(settings.items))
     names = [plain(heading) for heading in headings]
+    ids_are_rows = plain(settings.columns.get("id", "")) == plain(ROW_NUMBER) and plain(ROW_NUMBER) not in names
     ours: dict[str, int] = {}
-    for field in wanted:
+    for field in wanted[ids_are_rows:]:
         mapped = settings.columns.get(field)
         if mapped:
             matches = [index for index, name in enumerate(names) if name == plain(mapped)]
@@ -78,14 +81,29 @@ def read_layout(source: str, header: Row, cells: Sequence[Sequence[str]], settin
 
     others: dict[str, int] = {}
     for index, heading in enumerate(headings):
-        if index in ours.values() or not (heading or any(cells[index])):
+        if index in ours.values() or not (heading or any(sheet.columns[index])):
             continue
         letter = column_letter(index)
         others[f"{heading} ({letter})" if heading in others else heading or f"column {letter}"] = index
         if heading and names[index] not in settings.carry:
-            unused = [field for field in wanted if field not in ours]
-            _question(f"{place}, column {heading}", heading, cells[index], unused, settings, faults)
-    return Layout(ours, others)
+            _question(f"{place}, column {heading}", heading, sheet.columns[index], ours, settings, faults)
+    _check_time_units(sheet, ours, settings)
+    return Layout(ours, others, ids_are_rows)
+
+
+def _check_time_units(sheet: Sheet, ours: dict[str, int], settings: Settings) -> None:
+    """Point out bare numbers whose heading has another unit than the one that they are read in."""
+    window = ("times", settings.calendar.unit)
+    for field, (key, unit) in {
+        "open": window,
+        "close": window,
+        "service": ("service_unit", settings.service_unit),
+    }.items():
+        stated = time_unit(sheet.title(ours[field])) if field in ours and unit in MINUTES_IN else None
+        if stated in MINUTES_IN and stated != unit and kind_of(sheet.columns[ours[field]]) is Kind.NUMBER:
+            place = f"{sheet.table.source}, column {sheet.header[1][ours[field]]}"
+            message = f"{place}: read as {unit}, but it seems to be in {stated}; if so, write `{key}: {stated}`"
+            warnings.warn(message, InputWarning, stacklevel=2)
 
 
 def _missing_hint(field: str, headings: list[str]) -> str:
@@ -93,35 +111,69 @@ def _missing_hint(field: str, headings: list[str]) -> str:
         if field in axes and set(other) <= set(map(plain, headings)):
             return f"the depot has {' and '.join(axes)}, but the sheet has {' and '.join(other)}"
     for heading in headings:
-        if likely_field(heading) == field or nearest(plain(heading), [field], likeness=0.6):
+        if meaning(heading) == Meaning(field) or nearest(plain(heading), [field], likeness=0.6):
             return f"if it is {heading!r}, rename that or write `columns: {{{field}: {heading}}}`"
     found = some([repr(heading) for heading in headings if heading])
-    return f"the header has {found}; name the right one with `columns: {{{field}: HEADING}}`"
+    by_row = f", or number the orders with `columns: {{id: {ROW_NUMBER}}}`" if field == "id" else ""
+    return f"the header has {found}; name the right one with `columns: {{{field}: HEADING}}`{by_row}"
 
 
 def _question(
-    place: str, heading: str, cells: Sequence[str], unused: list[str], settings: Settings, faults: Faults
+    place: str, heading: str, cells: Sequence[str], ours: Collection[str], settings: Settings, faults: Faults
 ) -> None:
     """Refuse a column that must have been meant for us, and point out one that may have been."""
-    name, loads, numeric = plain(heading), load_columns(settings.items), is_numeric(cells)
     way_out = f"to only pass it on to the output, write `carry: [{heading}]`"
-    side, _, item = name.replace("pick_up", "pickup").partition("_")
-    optional = [field for field in unused if field in ("open", "close", "service")]
-    if name in loads or name in FIELDS:
-        return  # Another column was mapped to this name, or these are coordinates of the kind not in use.
-    if side in SIDES and item and (nearest(item, settings.items) or (numeric and not likely_field(heading))):
-        faults.add(place, f"there is no capacity or product {item!r}; {suggestion(item, settings.items)} ({way_out})")
-    elif not numeric:
-        return
-    elif name in SIDES:
-        faults.add(
-            place, f"there are several capacities, so say which: {some([f'{name}_{x}' for x in settings.items])}"
-        )
-    elif meant := _misspelt(name, [*optional, *loads]):
-        faults.add(place, f"unknown column; did you mean {meant!r}? ({way_out})")
-    elif (field := likely_field(heading)) in optional or (field := f"delivery_{name}") in unused:
-        message = f"{place}: not used for planning; to use it, write `columns: {{{field}: {heading}}}`; {way_out}"
+    if cause := objection(heading, cells, ours, list(settings.items), list(load_columns(settings.items))):
+        faults.add(place, f"{cause} ({way_out})")
+    elif not faults.found and (found := looks_like(heading, cells)):  # After a fault, the advice could be wrong.
+        message = f"{place}: not used for planning; {_how_to_use(heading, found, ours, settings)}; {way_out}"
         warnings.warn(message, InputWarning, stacklevel=2)
+
+
+def objection(heading: str, cells: Sequence[str], ours: Collection[str], items: list[str], loads: list[str]) -> str:
+    """Why a column that is not read must have been meant to be; empty if it need not."""
+    name = plain(heading)
+    side, _, item = name.replace("pick_up", "pickup").partition("_")
+    if name in loads or name in OWN_FIELDS:
+        return ""  # Another column was mapped to this name, or these are coordinates of the kind not in use.
+    if side in SIDES and item and (nearest(item, items) or (_is_numeric(cells) and _may_be_load(heading, cells))):
+        return f"there is no capacity or product {item!r}; {suggestion(item, items)}"
+    if name in SIDES and _is_numeric(cells):
+        return f"there are several capacities, so say which: {some([f'{name}_{each}' for each in items])}"
+    optional = [field for field in ("open", "close", "service") if field not in ours]
+    if (meant := _misspelt(name, [*optional, *loads])) and _is_numeric(cells):
+        return f"unknown column; did you mean {meant!r}?"
+    return ""
+
+
+def _may_be_load(heading: str, cells: Sequence[str]) -> bool:
+    found = meaning(heading, kind_of(cells))
+    return found is None or found.field in SIDES
+
+
+def looks_like(heading: str, cells: Sequence[str]) -> Meaning | None:
+    """The window, load or service time that a column seems to hold."""
+    kind = kind_of(cells)
+    found = meaning(heading, kind)
+    if kind is Kind.TEXT and not found and any(cell[:1].isdigit() and kind_of([cell]) is not kind for cell in cells):
+        found = meaning(heading)  # Some numbers or times among words such as `any`.
+    if not found or kind is Kind.EMPTY or found.field not in (*TIME_FIELDS, "service", *SIDES):
+        return None
+    return None if found.field == "date" and len(set(cells) - {""}) == 1 else found
+
+
+def _how_to_use(heading: str, found: Meaning, ours: Collection[str], settings: Settings) -> str:
+    field = found.field
+    if field in SIDES:
+        item = next((name for name in (plain(heading), found.measure) if name in settings.items), None)
+        if item is None:
+            return f"to use it as a load, write `columns: {{{field}_NAME: {heading}}}` with the name of a capacity"
+        field = f"{field}_{item}"
+    if field in ours:
+        return f"another column gives {field}"
+    if found.doubtful and field == "window":
+        return "if it is an end of the window, name it under `columns` as open or close"
+    return f"to use it, write `columns: {{{field}: {heading}}}`"
 
 
 def _misspelt(name: str, known: list[str]) -> str | None:

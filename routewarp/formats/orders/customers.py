@@ -10,8 +10,11 @@ from routewarp.formats.orders.columns import Layout
 from routewarp.formats.orders.faults import Faults
 from routewarp.formats.orders.settings import SIDES, Settings, load_columns
 from routewarp.formats.orders.sheet import Sheet, read_numbers
+from routewarp.formats.orders.windows import Windows
+from routewarp.formats.text import naming
 from routewarp.model.batches import Batches
 from routewarp.model.errors import InputWarning
+from routewarp.model.limits import check_size
 from routewarp.model.wording import number
 
 
@@ -22,18 +25,22 @@ class Customers:
         self._sheet, self._layout, self._settings, self._faults = sheet, layout, settings, faults
         self.ids, self.first_rows = [settings.depot.id], [0]
         self._node_of = self._number_rows()
-        self._numbers = read_numbers(sheet, layout, settings, faults)
+        with naming(sheet.table.source):
+            check_size(len(self.ids) - 1)
+        windows = Windows(sheet, layout.ours, settings, faults)
+        self._first_day, self._columns = windows.first_day, layout.ours | windows.columns
+        self._numbers = read_numbers(sheet, layout.ours, settings, faults)
+        self._numbers |= {"open": windows.opens, "close": windows.closes}
 
         depot = settings.depot
         axes = [self._shared(axis, start, None) for axis, start in zip(depot.axes, depot.position, strict=True)]
         self.coordinates = np.column_stack(axes) if axes else None
-        opens, closes = self._shared("open", depot.window[0], 0.0), self._shared("close", depot.window[1], np.inf)
+        opens, closes = self._shared("open", windows.depot[0], 0.0), self._shared("close", windows.depot[1], np.inf)
         self._windows = np.column_stack([opens, closes])
         self._service = self._shared("service", 0.0, 0.0)
-        if {"open", "close"} <= layout.ours.keys():
-            opens_by_row = np.where(self._node_of > 0, opens[self._node_of], self._numbers["open"])
-            for row in np.flatnonzero(self._numbers["close"] < opens_by_row).tolist():
-                sheet.fault(faults, row, layout.ours["close"], BEFORE_OPEN)
+        opens_by_row = np.where(self._node_of > 0, opens[self._node_of], windows.opens)
+        for row in np.flatnonzero((windows.closes >= 0) & (windows.closes < opens_by_row)).tolist():
+            sheet.fault(faults, row, self._columns["close"], BEFORE_OPEN)
 
     def arguments(self) -> dict[str, Any]:
         """Problem's arguments about the customers. For a sheet with no faults."""
@@ -62,6 +69,7 @@ class Customers:
             "ids": self.ids,
             "coordinates": self.coordinates,
             "windows": self._windows,
+            "first_day": self._first_day,
             "service": service,
             "details": details,
         }
@@ -70,6 +78,10 @@ class Customers:
         """Each row's node. A row with a bad id gets 0, so that its other cells are still checked."""
         sheet, column = self._sheet, self._layout.ours.get("id")
         node_of, nodes = np.zeros(len(sheet.rows), np.int64), dict[str, int]()
+        if self._layout.ids_are_rows:
+            self.ids += map(str, sheet.rows)
+            self.first_rows += sheet.rows
+            return np.arange(1, len(self.ids))
         if column is None:
             return node_of
         for row, label in enumerate(sheet.columns[column]):
@@ -93,7 +105,7 @@ class Customers:
         """The value of each node, on which its filled cells must agree. With no default, it is required."""
         values = np.full(len(self.ids), np.nan)
         if field in self._numbers:
-            sheet, column, by_row = self._sheet, self._layout.ours[field], self._numbers[field]
+            sheet, column, by_row = self._sheet, self._columns[field], self._numbers[field]
             filled = np.flatnonzero(~np.isnan(by_row) & (self._node_of > 0))
             nodes, first = np.unique(self._node_of[filled], return_index=True)
             values[nodes] = by_row[filled[first]]

@@ -7,6 +7,7 @@ from difflib import get_close_matches
 from routewarp.model.errors import InputError
 
 SPELLED_OUT = 8  # Rows that share one fault get a line each up to this many; the rest are listed by number.
+MOST_LINES = 100  # Of one message.
 MISSPELT = 0.74  # The likeness of two four-letter words that differ by one slip is 0.75.
 
 
@@ -19,6 +20,15 @@ class Faults:
 
     def add(self, place: str, cause: str) -> None:
         self._lines.append(f"{place}: {cause}")
+
+    @property
+    def found(self) -> bool:
+        return bool(self._lines)
+
+    @property
+    def are_many(self) -> bool:
+        """Whether a message is full."""
+        return len(self._lines) > MOST_LINES
 
     def add_cell(self, source: str, row: int, column: str, value: str, cause: str) -> None:
         """A fault in a table. `cause` reads on from the cell's value; with no column, it is about the whole row."""
@@ -41,6 +51,8 @@ class Faults:
             if rest := rows[SPELLED_OUT:]:
                 lines.append(_about_cells(f"{source}, also rows {ranges(rest)}", column, "", cause))
                 count += len(rest)
+        if len(lines) > MOST_LINES:
+            lines[MOST_LINES:] = ["and more; mend these first"]
         if count == 1:
             raise InputError(lines[0])
         if count:

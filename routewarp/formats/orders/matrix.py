@@ -1,27 +1,26 @@
 """A matrix file labelled by id: origins down the first column, destinations along the header."""
 
 import contextlib
+import unicodedata
 from collections import defaultdict
 from collections.abc import Callable, Sequence
-from pathlib import Path
 
 import numpy as np
 
 from routewarp.formats.orders import clock, numerals
 from routewarp.formats.orders.faults import Faults, some
 from routewarp.formats.orders.table import Table, find_header
-from routewarp.formats.orders.table_files import locate, open_tables
 from routewarp.model.errors import InputError
 
 _NO_ROAD = {"inf", "+inf", "infinity", "∞", "no road", "null"}
 
 
 def read_matrix(
-    folder: Path, file: str, ids: Sequence[str], are_durations: bool, decimal: str | None, faults: Faults
+    tables: Sequence[Table], ids: Sequence[str], are_durations: bool, decimal: str | None, faults: Faults
 ) -> np.ndarray:
     """The rows and columns of `ids`, in that order. The file may have them in any order, and others too."""
     node_of = _labels(ids)
-    table, (top, header) = find_header(open_tables(*locate(folder, file)), lambda cells: _header_score(cells, node_of))
+    table, (top, header) = find_header(tables, lambda cells: _header_score(cells, node_of))
     header, label_at = _label_column(header, next(table.filled_rows(top), (0, [""]))[1], node_of)
     columns: dict[int, int] = {}
     for index, label in enumerate(header):
@@ -41,10 +40,10 @@ def read_matrix(
         place = f"{table.source}, row {number}"
         if any(cells[len(header) :]):
             faults.add(place, "it has more cells than the header; is a decimal comma taken for a separator?")
-        cells = cells + [""] * (len(header) - len(cells))
-        origin = node_of(cells[label_at])
+        origin = node_of(cells[label_at]) if label_at < len(cells) else None
         if origin is None:
             continue
+        cells = cells + [""] * (len(header) - len(cells))
         if rows.setdefault(origin, number) != number:
             faults.add(place, f"{ids[origin]!r} has row {rows[origin]} already")
         if origin in columns:
@@ -65,8 +64,13 @@ def _labels(ids: Sequence[str]) -> Callable[[str], int | None]:
     exact = {label: node for node, label in enumerate(ids)}
     folded: dict[str, int | None] = {}
     for node, label in enumerate(ids):
-        folded[label.casefold()] = None if label.casefold() in folded else node
-    return lambda label: exact.get(label, folded.get(label.casefold()))
+        folded[_folded(label)] = None if _folded(label) in folded else node
+    return lambda label: exact.get(label, folded.get(_folded(label)))
+
+
+def _folded(label: str) -> str:
+    """Some systems store an accent as a character of its own."""
+    return unicodedata.normalize("NFC", label).casefold()
 
 
 def _header_score(cells: list[str], node_of: Callable[[str], int | None]) -> int:

@@ -9,12 +9,13 @@ from collections.abc import Iterable
 
 from routewarp.formats.orders.cells import Number
 
-_SIMPLE = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?")
+LONGEST_CELL = 400  # Characters: room for any float, written out in full.
+_SIMPLE = re.compile(r"[+-]?(\d+(?:[.,]\d*)?|[.,]\d+)([eE][+-]?\d+)?")
 _EITHER = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")  # 1,200 is 1200 in London and 1.2 in Berlin.
 _GROUPED = re.compile(r"([+-]?[1-9]\d{0,2}([.,'\u2019\s])\d{3}(?:\2\d{3})*)(?:(?!\2)[.,](\d+))?")
 # The minus sign, and the full-width point, comma and hyphen of East Asian keyboards, whose digits float() knows.
 _TYPOGRAPHIC = str.maketrans("\u2212\uff0e\uff0c\uff0d", "-.,-")
-_FRACTION = re.compile(r"(?:(\d+)\s+)?(\d+)\s*/\s*(\d*[1-9]\d*)")
+_FRACTION = re.compile(r"(?:(\d+)\s+)?(\d+)\s*/\s*(0*[1-9]\d*)")
 
 
 def decimal_mark(cells: Iterable[str]) -> str | None:

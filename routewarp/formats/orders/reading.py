@@ -8,6 +8,7 @@ from typing import Any
 
 from routewarp.formats.orders.columns import header_score, read_layout
 from routewarp.formats.orders.customers import Customers
+from routewarp.formats.orders.extra_rows import without_totals, without_units
 from routewarp.formats.orders.faults import Faults
 from routewarp.formats.orders.records import from_records
 from routewarp.formats.orders.section import Entry, Section, load_yaml
@@ -18,6 +19,7 @@ from routewarp.formats.orders.table import Row, Table, find_header
 from routewarp.formats.orders.table_files import locate, open_tables
 from routewarp.formats.orders.travel import read_matrices, travel_arguments
 from routewarp.model.errors import InputWarning
+from routewarp.model.limits import MAX_BATCHES, MAX_CUSTOMERS
 from routewarp.model.problem import Problem
 
 
@@ -38,7 +40,7 @@ def read_problem(
 
 
 def from_orders(orders: Any, **keys: Any) -> Problem:
-    """A problem from a list of dicts, a data frame, or the path of a CSV or .xlsx file.
+    """A problem from a list of dicts, a data frame, or the path of a CSV file or a workbook.
 
     The keywords are the keys of a YAML problem: `depot`, `fleet` and `travel`, and any of the optional ones.
     """
@@ -53,7 +55,7 @@ def from_orders(orders: Any, **keys: Any) -> Problem:
 
 
 def _open(folder: Path, file: str, settings: Settings) -> tuple[Table, Row]:
-    return find_header(open_tables(*locate(folder, file)), header_score(settings))
+    return find_header(open_tables(*locate(folder, file), settings.code_page), header_score(settings))
 
 
 def _problem(
@@ -62,10 +64,12 @@ def _problem(
     if not settings.items:  # With no capacities, every column of loads would be a fault too.
         faults.raise_if_any()
     with faults.catching():
-        sheet = read_sheet(*table(), faults)
-        layout = read_layout(sheet.table.source, sheet.header, sheet.columns, settings, faults)
+        most_orders = MAX_BATCHES if settings.rows_are_batches else MAX_CUSTOMERS
+        sheet = without_units(read_sheet(*table(), most_orders, faults))
+        layout = read_layout(sheet, settings, faults)
+        sheet = without_totals(sheet, layout.ours)
         customers = Customers(sheet, layout, settings, faults)
-        matrices = read_matrices(settings.travel, folder, customers.ids, settings.decimal, faults)
+        matrices = read_matrices(settings.travel, folder, customers.ids, settings.decimal, settings.code_page, faults)
     faults.raise_if_any()
 
     def name(node: int) -> str:

@@ -30,5 +30,5 @@ def _records(orders: Any) -> list[Mapping[Any, Any]]:
         orders = orders.reset_index(drop=not unseen).to_dict("records")
     records = list(orders) if isinstance(orders, Iterable) else [orders]
     if not all(isinstance(record, Mapping) for record in records):
-        raise InputError("orders: give a list of dicts, a data frame, or the path of a CSV or .xlsx file")
+        raise InputError("orders: give a list of dicts, a data frame, or the path of a CSV file or a workbook")
     return records

@@ -7,9 +7,9 @@ from typing import Any, NamedTuple, TypeVar
 
 import yaml
 
-from routewarp.formats.orders.cells import as_text, plain, tidy
+from routewarp.formats.bounded_yaml import read_nodes
+from routewarp.formats.orders.cells import as_text, plain
 from routewarp.formats.orders.faults import Faults, nearest, suggestion
-from routewarp.formats.text import read_text
 from routewarp.model.errors import InputError
 
 T = TypeVar("T")
@@ -23,22 +23,7 @@ class Entry(NamedTuple):
 
 
 def load_yaml(path: Path) -> yaml.MappingNode:
-    """The file's nodes. Nothing is converted, or `15:00` would be 900, `007` would be 7 and `NO` would be false."""
-    text = tidy(read_text(path))
-    try:
-        root = yaml.compose(text.expandtabs(4), yaml.BaseLoader)  # YAML forbids tabs, which look like spaces.
-    except yaml.MarkedYAMLError as error:
-        if tab := re.search(r"^ *\t", text, re.MULTILINE):
-            line = text.count("\n", 0, tab.start()) + 1
-            raise InputError(f"{path}, line {line}: not valid YAML: indent with spaces, not with tabs") from None
-        marks = [mark for mark in (error.context_mark, error.problem_mark) if mark]
-        lines = " to ".join(dict.fromkeys(str(mark.line + 1) for mark in marks))
-        raise InputError(
-            f"{path}, line {lines}: not valid YAML: {error.problem}; "
-            "check the indentation, the brackets and quotes, and that a space follows each key's colon"
-        ) from None
-    except (yaml.YAMLError, RecursionError) as error:
-        raise InputError(f"{path}: not valid YAML: {error}") from None
+    root = read_nodes(path)
     if not isinstance(root, yaml.MappingNode):
         raise InputError(f"{path}: a problem has the keys orders, travel, depot and fleet; `routewarp init` writes one")
     return root
@@ -62,7 +47,7 @@ class Section:
                 self._add(entry, "a comma inside { } ends a value; write numbers there as 52.05 or 12000")
             elif known is None or key in known:
                 self.entries[key] = entry
-            else:
+            elif not faults.are_many:  # Finding the nearest name is slow.
                 self._add(entry, f"unknown key; {suggestion(key, known)}")
                 if meant := nearest(key, known):  # Read on as if it were right, to find the faults behind it.
                     self.entries.setdefault(meant, entry)
@@ -74,7 +59,11 @@ class Section:
         return key in self and _is_mapping(self.entries[key].value)
 
     def fault(self, key: str, cause: str) -> None:
-        self._add(self.entries.get(key, Entry(key, None, self._line)), cause)
+        self._faults.add(self.place(key), cause)
+
+    def place(self, key: str) -> str:
+        """For a fault that shows only later."""
+        return self._place(self.entries.get(key, Entry(key, None, self._line)))
 
     def require(self, key: str, example: str) -> None:
         if self.given and key not in self:
@@ -116,24 +105,28 @@ class Section:
         return below
 
     def _add(self, entry: Entry, cause: str) -> None:
+        self._faults.add(self._place(entry), cause)
+
+    def _place(self, entry: Entry) -> str:
         line = f", line {entry.line}" if entry.line else ""
-        self._faults.add(f"{self._source}{line}, {'.'.join((*self._trail, entry.name))}", cause)
+        return f"{self._source}{line}, {'.'.join((*self._trail, entry.name))}"
 
 
 def _is_mapping(value: object) -> bool:
     return isinstance(value, yaml.MappingNode | Mapping)
 
 
-def _entries(mapping: Any, merging: tuple[Any, ...] = ()) -> list[Entry]:
+def _entries(mapping: Any) -> list[Entry]:
     if isinstance(mapping, Mapping):
         return [Entry(as_text(name), value, None) for name, value in mapping.items()]
     own, merged = [], []
     for key, value in mapping.value:
-        if key.value == "<<" and isinstance(value, yaml.MappingNode) and value not in merging:
-            merged += _entries(value, (*merging, value))
+        if key.value == "<<" and isinstance(value, yaml.MappingNode):
+            merged += _entries(value)
         else:
             own.append(Entry(_text(key) or "?", value, key.start_mark.line + 1))
-    return own + [entry for entry in merged if entry.name not in {each.name for each in own}]
+    overridden = {entry.name for entry in own}
+    return own + [entry for entry in merged if entry.name not in overridden]
 
 
 def _text(value: object) -> str | None:

@@ -2,12 +2,14 @@
 
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
+from datetime import tzinfo
 from functools import partial
-from math import inf
 from typing import Any
 
+from routewarp.formats.code_pages import checked_code_page
 from routewarp.formats.orders import clock, numerals
 from routewarp.formats.orders.cells import plain
+from routewarp.formats.orders.dates import Calendar, Stamp
 from routewarp.formats.orders.faults import suggestion
 from routewarp.formats.orders.section import Section
 from routewarp.formats.orders.travel import Travel, read_travel
@@ -17,15 +19,22 @@ from routewarp.model.problem import OBJECTIVES
 
 KEYS = (
     *("name", "objective", "rounding", "orders", "travel", "depot", "fleet", "products", "split"),
-    *("finish_in_window", "columns", "carry", "decimal", "times"),
+    *("finish_in_window", "columns", "carry", "decimal", "times", "dates", "time_zone", "service_unit", "encoding"),
 )
 GEOGRAPHIC, PLANAR = ("lat", "lon"), ("x", "y")
-FIELDS = ("id", *GEOGRAPHIC, *PLANAR, "open", "close", "service")
+OWN_FIELDS = ("id", *GEOGRAPHIC, *PLANAR, "open", "close", "service")  # Known by their headings.
+MAPPED_FIELDS = ("window", "date", "close_date")  # Read only where `columns` names them; otherwise passed on.
+TIME_FIELDS = ("open", "close", *MAPPED_FIELDS)
+ROW_NUMBER = "row number"  # Stands for a heading in `columns: {id: row number}`.
 SIDES = ("delivery", "pickup")
+MAX_CAPACITIES = 100  # Each has a column of loads, and each of those a value for every capacity.
 _DEPOT_KEYS = ("id", *GEOGRAPHIC, *PLANAR, "open", "close", "loading", "unloading")
 _PRICES = ("vehicle_cost", "distance_cost", "extra_vehicle_cost")
 _FLAGS = {"true": True, "yes": True, "on": True, "1": True, "false": False, "no": False, "off": False, "0": False}
 _MARKS = {"point": ".", "comma": ",", ".": ".", ",": ","}
+_DAY_FIRST = {"day-first": True, "month-first": False}
+
+Parser = Callable[[str, str | None], float]  # From a text and the decimal mark.
 
 
 @dataclass(frozen=True)
@@ -43,7 +52,8 @@ class Depot:
     id: str
     axes: tuple[str, ...]  # GEOGRAPHIC, PLANAR, or none where matrices stand in for coordinates.
     position: tuple[float, ...]
-    window: tuple[float, float]
+    hours: tuple[Stamp | None, Stamp | None]
+    place_of_close: str  # For messages.
 
 
 @dataclass(frozen=True)
@@ -54,7 +64,9 @@ class Settings:
     columns: Mapping[str, str]  # Our name, and the sheet's.
     carry: Collection[str]  # Plain names of columns that only look like ours.
     decimal: str | None
-    times_in_minutes: bool
+    calendar: Calendar
+    service_unit: str
+    code_page: str | None
     rows_are_batches: bool
     arguments: Mapping[str, Any]  # Those that go to Problem as they are.
 
@@ -66,14 +78,12 @@ def load_columns(items: Mapping[str, Item]) -> dict[str, tuple[str, Item]]:
     return columns | {side: (side, capacities[0]) for side in SIDES if len(capacities) == 1}
 
 
-def parser(field: str, times_in_minutes: bool) -> Callable[[str, str | None], float]:
-    """What reads a column, or the depot's key of that name, from its text and the decimal mark."""
+def parser(field: str, service_unit: str = "minutes") -> Parser:
+    """What reads a column of numbers, or the depot's key of that name."""
     if field in GEOGRAPHIC:
         return lambda text, _: numerals.degrees(text, limit=90 if field == "lat" else 180)
-    if field in ("open", "close"):
-        return partial(clock.time_of_day, in_minutes=times_in_minutes)
     if field == "service":
-        return clock.duration
+        return partial(clock.duration, unit=service_unit)
     return numerals.number if field in PLANAR else numerals.quantity
 
 
@@ -83,10 +93,14 @@ def read_settings(root: Section) -> Settings:
     root.require("depot", "{lat: 52.05, lon: 5.1}")
     root.require("fleet", "{capacity: {weight: 1200}}")
     root.decimal = _MARKS.get(root.get("decimal", _one_of(_MARKS)) or "")
-    in_minutes = root.get("times", _one_of(("clock", "minutes"))) == "minutes"
+    calendar = Calendar(
+        unit=root.get("times", _one_of(clock.UNITS)) or "clock",
+        day_first=_DAY_FIRST.get(root.get("dates", _one_of(_DAY_FIRST)) or ""),
+        zone=root.get("time_zone", _zone),
+    )
     travel = read_travel(root)
     depot_keys = root.section("depot", _DEPOT_KEYS)
-    depot = _depot(depot_keys, travel, in_minutes)
+    depot = _depot(depot_keys, travel, calendar)
     fleet = root.section("fleet", ("vehicles", "capacity", "reloads", *_PRICES))
     capacity = _capacity(fleet)
     items = _items(root.section("products", None), list(capacity))
@@ -109,7 +123,9 @@ def read_settings(root: Section) -> Settings:
         "unloading": depot_keys.number("unloading", clock.duration),
         **prices,
     }
-    mapped = root.section("columns", (*FIELDS, *load_columns(items)) if items else None)
+    mapped = root.section("columns", (*OWN_FIELDS, *MAPPED_FIELDS, *load_columns(items)) if items else None)
+    if "window" in mapped and ("open" in mapped or "close" in mapped):
+        mapped.fault("window", "give either this, or open and close")
     return Settings(
         depot=depot,
         travel=travel,
@@ -117,13 +133,15 @@ def read_settings(root: Section) -> Settings:
         columns={ours: theirs for ours in mapped.entries if (theirs := mapped.get(ours, str))},
         carry={plain(name) for name in root.names("carry")},
         decimal=root.decimal,
-        times_in_minutes=in_minutes,
+        calendar=calendar,
+        service_unit=root.get("service_unit", _one_of(clock.MINUTES_IN)) or "minutes",
+        code_page=root.get("encoding", checked_code_page),
         rows_are_batches=split is True,
         arguments={key: each for key, each in arguments.items() if each is not None},
     )
 
 
-def _depot(depot: Section, travel: Travel, in_minutes: bool) -> Depot:
+def _depot(depot: Section, travel: Travel, calendar: Calendar) -> Depot:
     given = [axes for axes in (GEOGRAPHIC, PLANAR) if any(axis in depot for axis in axes)]
     axes = given[0] if given else () if travel.files else GEOGRAPHIC
     if len(given) > 1:
@@ -132,12 +150,9 @@ def _depot(depot: Section, travel: Travel, in_minutes: bool) -> Depot:
         depot.fault("x", "OSRM needs lat and lon, not x and y")
     for axis in axes:
         depot.require(axis, "52.05")
-    values = {key: depot.number(key, parser(key, in_minutes)) for key in (*axes, "open", "close")}
-    opens, closes = values["open"] or 0.0, values["close"]
-    if closes is not None and closes < opens:
-        depot.fault("close", f"this {clock.BEFORE_OPEN}")
-    position = tuple(values[axis] or 0.0 for axis in axes)
-    return Depot(depot.get("id", str) or "depot", axes, position, (opens, inf if closes is None else closes))
+    position = tuple(depot.number(axis, parser(axis)) or 0.0 for axis in axes)
+    hours = depot.number("open", calendar.stamp), depot.number("close", calendar.stamp)
+    return Depot(depot.get("id", str) or "depot", axes, position, hours, depot.place("close"))
 
 
 def _capacity(fleet: Section) -> dict[str, float]:
@@ -147,6 +162,9 @@ def _capacity(fleet: Section) -> dict[str, float]:
     named = fleet.section("capacity", None)
     if not named.entries:
         fleet.fault("capacity", "this needs at least one name and amount, such as {weight: 1200}")
+    if len(named.entries) > MAX_CAPACITIES:
+        fleet.fault("capacity", f"this has more than the limit of {MAX_CAPACITIES} names")
+        return {}
     if "service" in named:
         named.fault("service", "a product's service time has this name, so a capacity cannot")
     for key in named.entries:
@@ -176,6 +194,17 @@ def _one_of(choices: Collection[str]) -> Callable[[str], str]:
         return name
 
     return parse
+
+
+def _zone(name: str) -> tzinfo:
+    from zoneinfo import ZoneInfo
+
+    try:
+        return ZoneInfo(name)
+    except (LookupError, ValueError, OSError):
+        raise ValueError(
+            "is not a time zone such as Europe/Warsaw; on Windows, they need `pip install tzdata`"
+        ) from None
 
 
 def _flag(text: str) -> bool:

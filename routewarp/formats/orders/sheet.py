@@ -1,17 +1,21 @@
 """The rows of an order sheet as columns of numbers."""
 
 import warnings
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import dataclass, replace
+from itertools import compress
+from typing import TypeVar
 
 import numpy as np
 
-from routewarp.formats.orders.columns import Layout
 from routewarp.formats.orders.faults import Faults, ranges
-from routewarp.formats.orders.numerals import decimal_mark
-from routewarp.formats.orders.settings import GEOGRAPHIC, Settings, parser
-from routewarp.formats.orders.table import Row, Table
-from routewarp.model.errors import InputWarning
+from routewarp.formats.orders.numerals import LONGEST_CELL, decimal_mark
+from routewarp.formats.orders.settings import GEOGRAPHIC, TIME_FIELDS, Parser, Settings, parser
+from routewarp.formats.orders.table import MAX_CELLS, Row, Table
+from routewarp.model.errors import InputError, InputWarning
+
+T = TypeVar("T")
+SPARE_ROWS = 1.1  # Beyond the limit on orders, a tenth more rows may be units and totals.
 
 
 @dataclass(frozen=True)
@@ -22,17 +26,30 @@ class Sheet:
     header: Row
     rows: list[int]  # The number of each row, for messages.
     columns: list[Sequence[str]]
+    units: Sequence[str] = ()  # The row of units that stood below the header, if one did.
+
+    def title(self, column: int) -> str:
+        """A column's heading, with its unit from that row."""
+        return f"{self.header[1][column]} {self.units[column] if self.units else ''}"
+
+    def without(self, rows: Collection[int]) -> "Sheet":
+        if not rows:
+            return self
+        kept = np.isin(np.arange(len(self.rows)), list(rows), invert=True).tolist()
+        columns: list[Sequence[str]] = [tuple(compress(column, kept)) for column in self.columns]
+        return replace(self, rows=list(compress(self.rows, kept)), columns=columns)
 
     def fault(self, faults: Faults, row: int, column: int, cause: str) -> None:
         faults.add_cell(self.table.source, self.rows[row], self.header[1][column], self.columns[column][row], cause)
 
 
-def read_sheet(table: Table, header: Row, faults: Faults) -> Sheet:
+def read_sheet(table: Table, header: Row, most_orders: int, faults: Faults) -> Sheet:
     top, headings = header
     width = len(headings)
     # A line may end with a separator, but a cell beyond the last heading means that its row has slipped.
     named = width if table.separator is None else max(index + 1 for index, name in enumerate(headings) if name)
     numbers, rows, short = [], [], []
+    filled = named
     for number, cells in table.filled_rows(top):
         if cells == headings:  # Repeated for each printed page, or left from joining two sheets.
             continue
@@ -43,17 +60,24 @@ def read_sheet(table: Table, header: Row, faults: Faults) -> Sheet:
         if len(cells) < named:
             short.append(number)
         numbers.append(number)
-        rows.append(cells[:width] + [""] * (width - len(cells)))
+        if any(cells[filled:]):  # Excel can save thousands of empty columns after the last.
+            filled = max(index + 1 for index, cell in enumerate(cells) if cell)
+        rows.append(cells[:filled])
+        if len(rows) > SPARE_ROWS * most_orders:
+            raise InputError(f"{table.source}: has more than the limit of {most_orders:,} orders")
+        if len(rows) * filled > MAX_CELLS:
+            raise InputError(f"{table.source}: has more than the limit of {MAX_CELLS:,} cells")
     if short:
         message = f"{table.source}, rows {ranges(short)}: fewer cells than the header has; the last are taken as empty"
         warnings.warn(message, InputWarning, stacklevel=2)
     table.warn()
-    return Sheet(table, header, numbers, list(zip(*rows, strict=True)) if rows else [()] * width)
+    padded = [cells + [""] * (filled - len(cells)) for cells in rows]
+    return Sheet(table, (top, headings[:filled]), numbers, list(zip(*padded, strict=True)) if rows else [()] * filled)
 
 
-def read_numbers(sheet: Sheet, layout: Layout, settings: Settings, faults: Faults) -> dict[str, np.ndarray]:
-    """Each of our columns but the id, with NaN for a cell that is empty or bad."""
-    fields = {field: column for field, column in layout.ours.items() if field != "id"}
+def read_numbers(sheet: Sheet, ours: Mapping[str, int], settings: Settings, faults: Faults) -> dict[str, np.ndarray]:
+    """Each of our columns but the id and the times, with NaN for a cell that is empty or bad."""
+    fields = {field: column for field, column in ours.items() if field not in ("id", *TIME_FIELDS)}
     marks = {field: decimal_mark(sheet.columns[column]) for field, column in fields.items()}
     # Coordinates are often pasted from a map, with points, into a sheet whose own mark is the comma.
     pasted = GEOGRAPHIC if sheet.table.separator == ";" else ()
@@ -62,18 +86,40 @@ def read_numbers(sheet: Sheet, layout: Layout, settings: Settings, faults: Fault
     numbers = {}
     for field, column in fields.items():
         mark = settings.decimal or marks[field] or common or sheet.table.usual_mark(sheet.columns[column])
-        numbers[field] = parse_column(sheet, column, parser(field, settings.times_in_minutes), mark, faults)
+        numbers[field] = _parse_column(sheet, column, parser(field, settings.service_unit), mark, faults)
     return numbers
 
 
-def parse_column(
-    sheet: Sheet, column: int, parse: Callable[[str, str | None], float], mark: str | None, faults: Faults
-) -> np.ndarray:
-    values = np.full(len(sheet.rows), np.nan)
-    for row, text in enumerate(sheet.columns[column]):
-        if text:
+def readable(sheet: Sheet, column: int, parse: Parser) -> np.ndarray:
+    """The values of the cells that can be read, for a guess. The others are left out in silence."""
+    cells = sheet.columns[column]
+    values = _parse_column(sheet, column, parse, decimal_mark(cells) or sheet.table.usual_mark(cells), Faults())
+    return values[~np.isnan(values)]
+
+
+def _parse_column(sheet: Sheet, column: int, parse: Parser, mark: str | None, faults: Faults) -> np.ndarray:
+    return np.array(parse_cells(sheet, column, sheet.columns[column], parse, mark, faults), dtype=float)
+
+
+def parse_cells(
+    sheet: Sheet,
+    column: int,
+    cells: Sequence[str],
+    parse: Callable[[str, str | None], T],
+    mark: str | None,
+    faults: Faults,
+) -> list[T | None]:
+    """None for a cell that is empty or bad. `cells` stand for the first rows of that column."""
+    values: list[T | None] = [None] * len(cells)
+    known: dict[tuple[type, str], T] = {}  # Most columns repeat a few values.
+    for row, text in enumerate(cells):
+        if len(text) > LONGEST_CELL:
+            sheet.fault(faults, row, column, f"is longer than the limit of {LONGEST_CELL} characters for a value")
+        elif text:
             try:
-                values[row] = parse(text, mark)
+                if (key := (type(text), text)) not in known:
+                    known[key] = parse(text, mark)
+                values[row] = known[key]
             except ValueError as error:
                 sheet.fault(faults, row, column, str(error))
     return values

@@ -32,6 +32,8 @@ class Starter:
     capacity: Mapping[str, float] = field(default_factory=lambda: {"weight": 1200, "crates": 48})
     columns: Mapping[str, str] = field(default_factory=dict)  # An empty heading is one that the user must fill in.
     carry: tuple[str, ...] = ()
+    units: Mapping[str, str] = field(default_factory=dict)  # The keys `times` and `service_unit`.
+    code_page: str | None = None
     split: bool = False
     guessed: bool = False
 
@@ -44,7 +46,14 @@ def problem_text(starter: Starter) -> str:
     lines = [
         ("# A routewarp problem. Paths are relative to this file, and durations are minutes.", ""),
         ("objective: travel-time", "or distance, vehicles, cost"),
-        (f"orders: {_quoted(starter.orders)}", "CSV or .xlsx, one order a row"),
+        (f"orders: {_quoted(starter.orders)}", "CSV or a workbook, one order a row"),
+        (
+            f"encoding: {starter.code_page}" if starter.code_page else "# encoding: cp1250",
+            "of files that are not Unicode",
+        ),
+        *((f"{key}: {unit}", f"{check}what bare numbers in the sheet are") for key, unit in starter.units.items()),
+        ("# dates: day-first", "or month-first, for a date such as 03/04/2026"),
+        ("# time_zone: Europe/Warsaw", "for times that are given in UTC"),
         ("", ""),
         ("travel:", "keep one of the three sources"),
         ("  speed_kmh: 30", f"{check}along straight lines, so lower than on the road"),

@@ -9,6 +9,12 @@ from routewarp.model.errors import InputError, InputWarning
 
 Row = tuple[int, list[str]]  # Its number as a spreadsheet shows it, and its trimmed cells.
 HEADER_DEPTH = 50  # Filled rows in which a header is looked for: more than any title block has.
+SEPARATORS = ",;\t|"
+MAX_ROWS = 1_048_576  # As in Excel.
+MAX_COLUMNS = 20_000  # More than Excel has, or the largest matrix.
+MAX_CELLS = 25_000_000  # Of the tables that are held whole, with the empty cells between the filled ones.
+TOO_LONG = f"has more than the limit of {MAX_ROWS:,} rows"
+TOO_WIDE = f"has more than the limit of {MAX_COLUMNS:,} columns"
 
 
 @dataclass(frozen=True)
@@ -61,6 +67,16 @@ def find_header(readings: Sequence[Table], score: Callable[[list[str]], int]) ->
             "name the worksheet after the file, as in `orders.xlsx#Monday`"
         )
     return table, header
+
+
+def check_extent(rows: int, columns: int) -> None:
+    """Refuse a table that is too large to hold. Call it before allocating; the caller adds the source."""
+    if rows > MAX_ROWS:
+        raise InputError(TOO_LONG)
+    if columns > MAX_COLUMNS:
+        raise InputError(TOO_WIDE)
+    if rows * columns > MAX_CELLS:
+        raise InputError(f"{rows:,} rows of {columns:,} columns are more than the limit of {MAX_CELLS:,} cells")
 
 
 def column_letter(index: int) -> str:

@@ -13,6 +13,8 @@ from routewarp.formats.orders.faults import Faults
 from routewarp.formats.orders.matrix import read_matrix
 from routewarp.formats.orders.osrm import Server, checked_url, road_matrices
 from routewarp.formats.orders.section import Section
+from routewarp.formats.orders.table_files import locate, open_tables
+from routewarp.formats.text import MAX_BYTES
 from routewarp.model.errors import InputWarning
 from routewarp.model.limits import check_size
 
@@ -53,13 +55,14 @@ def read_travel(root: Section) -> Travel:
 
 
 def read_matrices(
-    travel: Travel, folder: Path, ids: Sequence[str], decimal: str | None, faults: Faults
+    travel: Travel, folder: Path, ids: Sequence[str], decimal: str | None, code_page: str | None, faults: Faults
 ) -> dict[str, np.ndarray]:
     check_size(len(ids) - 1, matrices=bool(travel.files or travel.osrm))
     matrices = {}
     for name, file in travel.files.items():
         with faults.catching():
-            matrices[name] = read_matrix(folder, file, ids, name == "durations", decimal, faults)
+            tables = open_tables(*locate(folder, file), code_page, MAX_BYTES)
+            matrices[name] = read_matrix(tables, ids, name == "durations", decimal, faults)
     return matrices
 
 

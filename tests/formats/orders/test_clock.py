@@ -19,7 +19,7 @@ from routewarp.formats.orders.clock import duration, time_of_day
     ],
 )
 def test_times_of_day(text, minutes):
-    assert time_of_day(text, None, in_minutes=False) == minutes
+    assert time_of_day(text, None) == minutes
 
 
 @pytest.mark.parametrize(
@@ -30,20 +30,33 @@ def test_times_of_day(text, minutes):
         ("7.30", "hours or minutes"),
         ("7:75", "not a time"),
         ("15:00 PM", "not a time"),
-        ("2026-01-02 07:00", "has a date"),
     ],
 )
 def test_unclear_times_are_refused(text, cause):
     with pytest.raises(ValueError, match=cause):
-        time_of_day(text, None, in_minutes=False)
+        time_of_day(text, None)
 
 
-def test_numbers_are_minutes_on_request():
-    assert time_of_day("420", None, in_minutes=True) == 420
-    assert time_of_day("0.5", None, in_minutes=True) == 0.5
+@pytest.mark.parametrize(
+    ("text", "unit", "minutes"),
+    [
+        ("420", "minutes", 420),
+        ("420 min", "minutes", 420),
+        ("0.5", "minutes", 0.5),
+        ("7.5", "hours", 450),
+        ("27000", "seconds", 450),
+        ("730", "hhmm", 450),
+        ("073030", "hhmm", 450.5),
+        ("30", "hhmm", 30),
+        ("7:30", "seconds", 450),
+    ],
+)
+def test_bare_numbers_on_request(text, unit, minutes):
+    assert time_of_day(text, None, unit) == minutes
 
 
 def test_durations():
     assert [duration(text, None) for text in ("10", "10 min", "0:10", "01:30:00")] == [10, 10, 10, 90]
+    assert [duration(text, None, "seconds") for text in ("600", "10 min", "PT1H30M")] == [10, 10, 90]
     with pytest.raises(ValueError, match="minutes and seconds"):
         duration("10:00", None)

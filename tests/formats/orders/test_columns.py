@@ -34,7 +34,10 @@ def test_a_wrong_heading_is_refused(tmp_path, right, wrong, hint):
     assert hint in refusal(tmp_path, ORDERS.replace(right, wrong))
 
 
-@pytest.mark.parametrize(("heading", "value"), [("delivery_note", "gate"), ("total_weight", "9"), ("phone", "030 12")])
+@pytest.mark.parametrize(
+    ("heading", "value"),
+    [("delivery_note", "gate"), ("price per kg", "9"), ("created", "2026-03-02 09:14"), ("phone", "030 12")],
+)
 def test_the_users_own_columns_are_carried(tmp_path, heading, value):
     problem = read(tmp_path, with_column(heading, value))
     assert_is_the_day(problem)
@@ -53,6 +56,39 @@ def test_a_column_that_may_be_meant_for_planning_is_pointed_out(tmp_path, ours, 
         read(tmp_path, ORDERS.replace(ours, theirs))
 
 
+@pytest.mark.parametrize(
+    ("heading", "value"),
+    [
+        ("total_weight", "9"),
+        ("ACTUAL_VOL_M3", "0.4"),
+        ("No. of pallets", "2"),
+        ("Max weight", "3500"),
+        ("Unloading (sec)", "300"),
+        ("Second window from", "14:00"),
+        ("Time slot", "morning"),
+        ("Hours", "08:00 - 12:00"),
+        ("Termin", "2026-03-02 09:00"),
+    ],
+)
+def test_no_window_load_or_service_time_is_left_in_silence(tmp_path, heading, value):
+    with pytest.warns(InputWarning, match="not used for planning"):
+        assert_is_the_day(read(tmp_path, with_column(heading, value)))
+    assert_is_the_day(read(tmp_path, with_column(heading, value), PROBLEM + f"carry: [{heading}]"))
+
+
+def test_a_heading_in_another_unit_is_pointed_out(tmp_path):
+    orders, problem = ORDERS.replace("service", "stop (s)"), PROBLEM + "columns: {service: stop (s)}\n"
+    with pytest.warns(InputWarning, match="service_unit: seconds"):
+        assert read(tmp_path, orders, problem).service[1] == 7.5
+    assert read(tmp_path, orders, problem + "service_unit: seconds").service[1] == 7.5 / 60
+
+
+def test_rows_are_numbered_as_a_spreadsheet_shows_them(tmp_path):
+    orders = "Monday\nlat,lon,delivery_weight\n52,5,1\n\n52.1,5,2\n"
+    assert "columns: {id: row number}" in refusal(tmp_path, orders)
+    assert read(tmp_path, orders, PROBLEM + "columns: {id: row number}").ids == ("depot", "3", "5")
+
+
 def test_a_sheet_with_no_loads_is_pointed_out(tmp_path):
     with pytest.warns(InputWarning, match="no capacity applies"):
-        read(tmp_path, "id,lat,lon,demand\nA,52,5,3\n")
+        read(tmp_path, "id,lat,lon,floor\nA,52,5,3\n")

@@ -3,7 +3,7 @@ import math
 import pytest
 
 from routewarp.model.errors import InputWarning
-from tests.formats.orders.days import PROBLEM, read, refusal
+from tests.formats.orders.days import ORDERS, PROBLEM, read, refusal
 
 MINUTES = ",depot,007,NO\ndepot,0,1.5,2\n007,3,0,4.125\nNO,5,6,0\n"
 EXPECTED = [[0, 1.5, 2], [3, 0, 4.125], [5, 6, 0]]
@@ -23,6 +23,11 @@ FORMS = {
 @pytest.mark.parametrize("form", FORMS)
 def test_rows_are_origins_however_the_file_is_saved(tmp_path, form):
     assert read(tmp_path, problem=TIMED, minutes=FORMS[form]).durations.tolist() == EXPECTED
+
+
+def test_an_accent_that_is_stored_apart_is_the_same_label(tmp_path):
+    orders, minutes = ORDERS.replace("NO", "Zo\u00eb"), MINUTES.replace("NO", "Zoe\u0308")
+    assert read(tmp_path, orders, TIMED, minutes=minutes).durations.tolist() == EXPECTED
 
 
 def test_no_road(tmp_path):

@@ -54,6 +54,7 @@ def test_ids_and_clock_times_stay_as_typed(tmp_path, label):
         PROBLEM.replace("  ", "\t").replace("\n", "\r\n").encode("utf-16"),
         PROBLEM.replace("fleet", "Fleet").replace("speed_kmh", "Speed KMH").replace(": ", ":\u00a0"),
         PROBLEM.replace("17:00", "5:00 PM").replace("orders.csv", ".\\orders.csv") + "split: ~\n",
+        f"```yaml\n{PROBLEM}```\n",
         PROBLEM.replace("skip: {", "box: &box {service: 10}\n  skip: {<<: *box, ").replace(", service: 10", ""),
     ],
 )

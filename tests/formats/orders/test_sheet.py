@@ -20,6 +20,7 @@ SAVED = {
     "long names": ORDERS.replace("lat,lon", "Latitude,Longitude"),
     "blank rows": f"\n{HEADER}\n,,,,\n{FIRST}\n\n# later\n{SECOND}\n,,\n",
     "repeated header": f"{HEADER}\n{FIRST}\n{HEADER}\n{SECOND}",
+    "pasted from a chat": f"```csv\n{ORDERS}```\n",
     "padding": ORDERS.replace("Café", '"Café"').replace(",", " , "),
     "pasted from the web": ORDERS.replace("007", "\u200b007\u00a0"),
     "empty for zero": ORDERS.replace(",0\n", ",\n").replace(",0,", ",,"),
@@ -36,6 +37,42 @@ def test_a_sheet_as_people_save_it(tmp_path, form):
 def test_a_windows_code_page(tmp_path):
     with pytest.warns(InputWarning, match="Windows-1252"):
         assert_is_the_day(read(tmp_path, GERMAN.encode("cp1252")))
+
+
+def test_a_code_page_can_be_named(tmp_path):
+    orders, problem = ORDERS.replace("Café", "Rīga"), PROBLEM + "encoding: windows-1257"
+    assert read(tmp_path, orders.encode("cp1257"), problem).details[1]["name"] == "Rīga"
+    assert read(tmp_path, orders.encode("utf-8"), problem).details[1]["name"] == "Rīga"
+    assert "line 8, encoding: 'baltic' is not a code page" in refusal(tmp_path, orders, PROBLEM + "encoding: baltic")
+    assert "not valid ASCII" in refusal(tmp_path, orders.encode("cp1257"), PROBLEM + "encoding: ascii")
+
+
+@pytest.mark.parametrize(
+    "totals", ["Total,,,,,,7.5,1235.25,3", ",Summe:,104.11,10.355,,,,1235,", ",,,,,,,1235.25,3", "Grand total,,,,,,,9,"]
+)
+def test_a_row_of_totals_is_skipped_with_a_notice(tmp_path, totals):
+    with pytest.warns(InputWarning, match="row 4: skipped as totals"):
+        assert_is_the_day(read(tmp_path, ORDERS + totals))
+
+
+def test_subtotals_are_skipped_too(tmp_path):
+    rows = [HEADER, FIRST, "North total,,,,,,,1200,", SECOND, "South total,,,,,,,35.25,", "Total,,,,,,,1235.25,"]
+    with pytest.warns(InputWarning, match="rows 3, 5-6: skipped as totals"):
+        assert_is_the_day(read(tmp_path, "\n".join(rows)))
+
+
+def test_an_order_is_never_taken_for_totals(tmp_path):
+    numbered = PROBLEM + "columns: {id: row number}"
+    assert read(tmp_path, "lat,lon,delivery_weight\n52,5,1\n52,5,1", numbered).num_customers == 2
+    assert read(tmp_path, ORDERS + "Total,Filling station,52.1,5.2,,,,1235.25,").ids[-1] == "Total"
+    assert "row 4, column lat: the cell is empty" in refusal(tmp_path, ORDERS + "A3,Total,,,,,,1235.25,")
+    assert "row 4, column id: the cell is empty" in refusal(tmp_path, ORDERS + ",,,,,,,17,")
+
+
+@pytest.mark.parametrize("units", [",,deg,deg,hh:mm,hh:mm,min,kg,pcs", "-,-,[°],[°],,,(min),(kg),"])
+def test_a_row_of_units_is_skipped_with_a_notice(tmp_path, units):
+    with pytest.warns(InputWarning, match="row 2: skipped as a row of units"):
+        assert_is_the_day(read(tmp_path, "\n".join([HEADER, units, FIRST, SECOND])))
 
 
 def test_empty_cells_are_no_window(tmp_path):
