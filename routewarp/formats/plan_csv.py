@@ -13,13 +13,12 @@ import numpy as np
 
 from routewarp.formats.orders import numerals
 from routewarp.formats.orders.cells import plain
+from routewarp.formats.orders.table import MAX_COLUMNS, SEPARATORS, TOO_WIDE
 from routewarp.formats.sheet_text import Ids, as_plain_text
-from routewarp.formats.visits import Visit, assemble, strangers
+from routewarp.formats.visits import Visit, assemble, check_length, strangers
 from routewarp.model.errors import InputError, InputWarning
 from routewarp.model.plan import Plan
 from routewarp.model.problem import Problem
-
-SEPARATORS = ",;\t|"
 
 
 class Action(StrEnum):
@@ -67,6 +66,7 @@ class _Row(NamedTuple):
 
 def loads(text: str, problem: Problem, as_start: bool = False) -> Plan:
     """Only the stops and their amounts are believed: times, loads and costs are worked out again."""
+    check_length(problem, text.count("\n"))
     rows, ids = _rows(text), Ids(problem)
     sides = (amount_column(side, name) for side in ("drop", "collect") for name in problem.capacity_names)
     amounts = [plain(as_plain_text(column)) for column in sides]
@@ -95,8 +95,11 @@ def loads(text: str, problem: Problem, as_start: bool = False) -> Plan:
 def _rows(text: str) -> list[_Row]:
     """The filled rows below the header, which is the first row to name both columns under some separator."""
     lines = io.StringIO(text.lstrip("\ufeff"), newline=None).readlines()
+    for number, line in enumerate(lines, 1):
+        if len(line) >= MAX_COLUMNS and max(map(line.count, SEPARATORS)) >= MAX_COLUMNS:
+            raise InputError(f"line {number}: {TOO_WIDE}")
     for index, line in enumerate(lines):
-        for separator in SEPARATORS:
+        for separator in SEPARATORS if "vehicle" in line.lower() else ():
             if {"vehicle", "id"} <= {plain(cell.strip(' "\n')) for cell in line.split(separator)}:
                 return _below_header(lines[index:], separator, offset=index)
     raise InputError("is not a plan: a drivers' sheet has a header with the columns `vehicle` and `id`")
@@ -113,10 +116,10 @@ def _below_header(lines: list[str], separator: str, offset: int) -> list[_Row]:
     except csv.Error as error:
         raise InputError(f"line {line}: is not valid CSV, most likely for a stray quote: {error}") from None
     header = records[0][1]
-    # Reversed, so that of two columns with one name ours, the first, counts.
-    columns = {plain(name): index for index, name in reversed(list(enumerate(header)))}
+    names = list(map(plain, header))
     return [
-        _Row(line, {name: cells[index] for name, index in columns.items() if index < len(cells)})
+        # Reversed, so that of two columns with one name ours, the first, counts.
+        _Row(line, dict(reversed(list(zip(names, cells, strict=False)))))
         for line, cells in records[1:]
         if any(cells) and cells != header and not (cells[0].startswith("#") and not any(cells[1:]))
     ]

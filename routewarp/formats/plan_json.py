@@ -8,8 +8,9 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
+from routewarp.formats.bounded_json import parse_json
 from routewarp.formats.numbers import exact
-from routewarp.formats.visits import Visit, assemble, strangers
+from routewarp.formats.visits import Visit, assemble, check_length, strangers
 from routewarp.model.errors import InputError, InputWarning
 from routewarp.model.plan import Plan, Stop
 from routewarp.model.problem import Problem
@@ -27,7 +28,8 @@ def dumps(plan: Plan, history: Iterable[Improvement] = ()) -> str:
         "version": VERSION,
         "problem": {
             key: getattr(problem, key) for key in ("name", "num_customers", *CONVENTIONS, "capacity_names", "clock")
-        },
+        }
+        | ({"first_day": problem.first_day.isoformat()} if problem.first_day else {}),
         "feasible": plan.feasible,
         "vehicles": plan.vehicles,
         **{key: _number(getattr(plan, key)) for key in ("cost", "distance", "travel_time")},
@@ -88,7 +90,7 @@ def loads(text: str, problem: Problem, as_start: bool = False) -> Plan:
 
     def known(entries: list[Any]) -> Iterator[tuple[int, Any]]:
         for entry in entries:
-            if problem.ids is not None and "id" in entry and entry.get("node") != 0:
+            if problem.ids is not None and "id" in entry and entry.get("node") not in (0, "0"):
                 name, node = str(entry["id"]), numbers.get(_composed(entry["id"]))
             else:
                 name, node = str(entry["node"]), _whole(entry["node"])
@@ -100,6 +102,9 @@ def loads(text: str, problem: Problem, as_start: bool = False) -> Plan:
     routes = []
     with _field("routes"):
         listed = list(document["routes"])
+    check_length(
+        problem, len(listed) + sum(_length(route, "stops") for route in listed) + _length(document, "unserved")
+    )
     for index, route in enumerate(listed, 1):
         with _field(f"route {index}"):
             routes.append([_visit(problem, node, stop, as_start) for node, stop in known(route["stops"])])
@@ -110,6 +115,11 @@ def loads(text: str, problem: Problem, as_start: bool = False) -> Plan:
         with _field("problem"):
             _compare_conventions(document.get("problem") or {}, problem)
     return assemble(problem, routes, unserved, as_start)
+
+
+def _length(entry: Any, field: str) -> int:
+    """0 for a field of the wrong form, which is named when it is read."""
+    return len(entry[field]) if isinstance(entry, dict) and isinstance(entry.get(field), list) else 0
 
 
 def _composed(identifier: Any) -> str:
@@ -132,10 +142,7 @@ def history(text: str) -> list[Improvement]:
 
 
 def _document(text: str) -> dict[str, Any]:
-    try:
-        document = json.loads(text)
-    except json.JSONDecodeError as error:
-        raise InputError(f"line {error.lineno}: not valid JSON: {error.msg}") from None
+    document = parse_json(text)
     if not isinstance(document, dict) or document.get("format") != FORMAT:
         raise InputError(f'is JSON, but not a plan: it lacks "format": "{FORMAT}"')
     if document.get("version") not in (VERSION, str(VERSION)):

@@ -5,7 +5,8 @@ import re
 from pathlib import Path
 
 from routewarp.formats import plan_json, sol
-from routewarp.formats.text import naming, read_text
+from routewarp.formats.bounded_json import MAX_BYTES
+from routewarp.formats.text import naming, read_text, without_fence
 from routewarp.model.plan import Plan
 from routewarp.model.problem import Problem
 from routewarp.model.result import Improvement
@@ -16,7 +17,7 @@ def read_plan(path: str | os.PathLike[str], problem: Problem, *, as_start: bool 
 
     With `as_start`, orders may have been added, removed or changed since: what no longer fits is left out.
     """
-    text = read_text(path)
+    text = without_fence(read_text(path, MAX_BYTES))
     with naming(path):
         if _is_json(text):
             return plan_json.loads(text, problem, as_start)
@@ -29,7 +30,7 @@ def read_plan(path: str | os.PathLike[str], problem: Problem, *, as_start: bool 
 
 def read_history(path: str | os.PathLike[str]) -> list[Improvement]:
     """The search's progress, if the plan's format stores it."""
-    text = read_text(path)
+    text = without_fence(read_text(path, MAX_BYTES))
     with naming(path):
         return plan_json.history(text) if _is_json(text) else []
 
@@ -39,6 +40,6 @@ def _is_json(text: str) -> bool:
 
 
 def _is_sheet(text: str, path: Path) -> bool:
-    if re.search(r"^\s*route\s*#\s*\d", text, re.I | re.M):
+    if re.search(r"^[^\S\n]*route\s*#\s*\d", text, re.I | re.M):
         return False
     return path.suffix.lower() in (".csv", ".tsv") or bool(re.match(r'\s*"?vehicle"?[,;\t]', text, re.I))

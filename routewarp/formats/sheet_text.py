@@ -1,6 +1,7 @@
 """Text in a CSV file that a spreadsheet will open: kept from becoming a formula, and known again once it was saved."""
 
 import re
+import unicodedata
 from collections import defaultdict
 from collections.abc import Sequence
 from decimal import Decimal, InvalidOperation
@@ -48,6 +49,7 @@ def _value(text: str) -> Decimal | str:
     """What a spreadsheet keeps of a cell."""
     if text.lower() in ("true", "false"):
         return text.upper()
+    text = unicodedata.normalize("NFC", text)
     try:
         number = Decimal(text.replace(",", "."))
     except InvalidOperation:

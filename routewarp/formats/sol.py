@@ -2,19 +2,20 @@
 
 import re
 import warnings
+from collections.abc import Iterator
 
 import numpy as np
 
 from routewarp.formats.numbers import exact, without_comments
-from routewarp.formats.visits import Visit, assemble, is_whole_order, strangers
+from routewarp.formats.visits import Visit, assemble, check_length, is_whole_order, strangers
 from routewarp.model.errors import InputError, InputWarning
 from routewarp.model.plan import Plan, Stop
 from routewarp.model.problem import Problem
 from routewarp.model.wording import number
 
-ROUTE = re.compile(r"route\s*(?:#?\s*\d*\s*[:=]|#\s*\d+|\d+(?=\s|$))(.*)", re.I)
+ROUTE = re.compile(r"route\s*+(?:#?\s*+\d*+\s*+[:=]|#\s*\d+|\d++(?=\s|$))(.*)", re.I)
 UNSERVED = re.compile(r"unserved\s*[:=]?(.*)", re.I)
-COST = re.compile(r"cost\s*[:=]?\s*(\d+(?:\.(\d*))?|inf)?", re.I)
+COST = re.compile(r"cost\s*+[:=]?\s*+(\d+(?:\.(\d*))?|inf)?", re.I)
 STOP = re.compile(r"[\s,]*(\d{1,18})(?:\s*\(([^(),]*),([^(),]*)\))?(?=[\s,]|$)[\s,]*")
 
 
@@ -39,6 +40,8 @@ def _stop_text(problem: Problem, stop: Stop) -> str:
 
 
 def loads(text: str, problem: Problem, as_start: bool = False) -> Plan:
+    check_length(problem, text.count("\n"))
+    stops = 0
     routes: list[list[Visit]] = []
     unserved: list[Visit] = []
     current: list[Visit] | None = None  # what a wrapped line adds to
@@ -51,7 +54,10 @@ def loads(text: str, problem: Problem, as_start: bool = False) -> Plan:
         elif line[:1].isalpha():  # a note, such as the cost or the authors
             current, cost = None, COST.fullmatch(line) or cost
         if current is not None:
-            current += _stops(found[1] if found else line, len(problem.capacity), line_number)
+            for stop in _stops(found[1] if found else line, len(problem.capacity), line_number):
+                current.append(stop)
+                stops += 1
+                check_length(problem, stops)
     if not routes and not unserved and cost is None:
         raise InputError("is not a plan: it has no line such as `Route #1: 4 9 2`")
 
@@ -64,12 +70,12 @@ def loads(text: str, problem: Problem, as_start: bool = False) -> Plan:
     return plan
 
 
-def _stops(text: str, num_capacities: int, line_number: int) -> list[Visit]:
-    stops, position, text = [], 0, text.strip()
+def _stops(text: str, num_capacities: int, line_number: int) -> Iterator[Visit]:
+    position, text = 0, text.strip()
     while position < len(text):
         found = STOP.match(text, position)
         if found is None:
-            word = text[position:].split()[0][:40]
+            word = text[position:].split(maxsplit=1)[0][:40]
             raise InputError(f"line {line_number}: {word!r} is not a stop, such as 7 or 7(2.5,0)")
         position = found.end()
         amounts = None if found[2] is None else _amounts(found[2], found[3], num_capacities)
@@ -78,8 +84,7 @@ def _stops(text: str, num_capacities: int, line_number: int) -> list[Visit]:
                 f"line {line_number}: {found[0].strip()!r} must be a customer with (delivered,picked up), "
                 f"each {num_capacities} number(s) from 0 on, joined by /"
             )
-        stops.append(Visit(int(found[1]), amounts))
-    return stops
+        yield Visit(int(found[1]), amounts)
 
 
 def _amounts(delivered: str, picked_up: str, num_capacities: int) -> list[float] | None:

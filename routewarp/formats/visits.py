@@ -9,9 +9,11 @@ import numpy as np
 
 from routewarp.formats.matching import deal
 from routewarp.model.errors import InputError, InputWarning
-from routewarp.model.limits import TOLERANCE
+from routewarp.model.limits import MAX_CUSTOMERS, TOLERANCE
 from routewarp.model.plan import Plan
 from routewarp.model.problem import Problem
+
+ENTRIES_A_BATCH = 5  # Alone on a route, a batch has that route, its start, the stop and its end. One is to spare.
 
 
 class Visit(NamedTuple):
@@ -48,6 +50,14 @@ def assemble(problem: Problem, routes: list[list[Visit]], unserved: Iterable[int
     nodes = [[visit.node for visit in route] for route in routes]
     stop_batches = [[next(served[node]) if node else () for node in route] for route in nodes]
     return Plan(problem, nodes, None if problem.batches is None else stop_batches, unserved, cuts=cuts)
+
+
+def check_length(problem: Problem, entries: int) -> None:
+    """Refuse a plan with more routes, stops or lines than any could need. A start plan may be of a larger problem."""
+    batches = 0 if problem.batches is None else len(problem.batches.delivery)
+    limit = ENTRIES_A_BATCH * max(MAX_CUSTOMERS, batches)
+    if entries > limit:
+        raise InputError(f"has more than the limit of {limit:,} stops or lines")
 
 
 def strangers(names: Sequence[str], as_start: bool) -> None:

@@ -25,6 +25,11 @@ def test_what_is_written_is_still_version_1():
     assert json.loads(written) == json.loads(sample(VERSION_1))
 
 
+def test_a_plan_whose_numbers_became_text():
+    document = json.loads(sample(VERSION_1), parse_int=str, parse_float=str)
+    assert plan_json.loads(json.dumps(document), three_shops()).routes == [[1, 2, 0, 2]]
+
+
 def test_stored_times_and_verdicts_are_not_believed():
     plan = plan_json.loads(sample(VERSION_1), three_shops().replace(capacity=8))
     assert plan.violations == ["route 1: load is 10 on leaving the depot, above the capacity of 8"]
