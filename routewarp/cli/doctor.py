@@ -17,7 +17,7 @@ EXTRAS = {
     "mip": ("highspy",),
     "pyvrp": ("pyvrp",),
     "report": ("jinja2", "matplotlib", "plotly"),
-    "xlsx": ("openpyxl",),
+    "xlsx": ("openpyxl", "python-calamine", "xlrd"),
 }
 
 
