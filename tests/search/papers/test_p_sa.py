@@ -5,14 +5,14 @@ from routewarp import Problem
 from routewarp.engine.devices import open_backend
 from routewarp.engine.engine import Engine, split_row
 from routewarp.engine.workspace import int64_at
-from routewarp.search.papers.p_sa.chains import Chains, donors, neighbours
+from routewarp.search.papers.p_sa.chains import Chains, best_holders, best_to_follow
 from routewarp.search.papers.p_sa.driver import HOT_SHARE, Schedule
 from tests import naive
 
 
 def walked(problem, start, slots, by_fleet, steps, temperature, size=30):
     engine = Engine(problem, open_backend("cpu", 1))
-    chains = Chains(engine, size, start, slots, neighbours(problem, 3), by_fleet)
+    chains = Chains(engine, size, start, slots, best_to_follow(problem, 3), by_fleet)
     chains.walk(steps, temperature, np.random.default_rng(0), lambda: False)
     return chains
 
@@ -22,12 +22,12 @@ def routes_in(buffer):
 
 
 def test_a_best_travels_down_the_line_until_it_meets_one_as_good():
-    assert donors(np.array([7, 9, 5, 6, 5, 8, 2])).tolist() == [0, 0, 2, 2, 4, 4, 6]
+    assert best_holders(np.array([7, 9, 5, 6, 5, 8, 2])).tolist() == [0, 0, 2, 2, 4, 4, 6]
 
 
 def test_the_papers_cost_counts_routes_and_the_shortest():
     problem = Problem(capacity=1, coordinates=[(x, 0) for x in range(8)])
-    assert walked(problem, [[1, 2], [3, 4, 5, 6, 7]], 3, True, 0, 0).least() == 2 * 7 + 2
+    assert walked(problem, [[1, 2], [3, 4, 5, 6, 7]], 3, True, 0, 0).best_cost() == 2 * 7 + 2
 
 
 @pytest.mark.parametrize("by_fleet", [True, False])
@@ -36,8 +36,8 @@ def test_chains_stay_feasible_and_their_running_cost_is_exact(by_fleet, features
     problem = naive.random_problem(4, 12, **features)
     chains = walked(problem, [[node] for node in range(1, 13)], 12, by_fleet, 3000, 4)
     engine = chains._engine
-    assert all(engine.plan_of(routes).feasible for routes in routes_in(chains._rows))
-    for routes, least in zip(routes_in(chains._best), int64_at(chains._least.read(0), 0), strict=True):
+    assert all(engine.plan_of(routes).feasible for routes in routes_in(chains._current))
+    for routes, least in zip(routes_in(chains._best), int64_at(chains._best_cost.read(0), 0), strict=True):
         assert len(routes) < 12
         by_objective = engine.plan_of(routes).cost * engine.fixed.cost_scale
         assert least == (12 * len(routes) + min(map(len, routes)) if by_fleet else pytest.approx(by_objective))
@@ -51,7 +51,7 @@ def test_one_step_reaches_exactly_the_papers_neighbourhood():
         for routes in naive.neighbours(items, name, may_open=False):
             if not name.startswith("swap") or set(routes[0]) != set(items[0]):  # Swaps are between routes.
                 expected.add(naive.canonical(routes))
-    found = routes_in(walked(problem, start, 2, False, 1, 1e9, size=40_000)._rows)
+    found = routes_in(walked(problem, start, 2, False, 1, 1e9, size=40_000)._current)
     distinct = {tuple(map(tuple, routes)) for routes in found}
     assert {naive.canonical([[(node, None) for node in route] for route in each]) for each in distinct} == expected
 
@@ -59,17 +59,17 @@ def test_one_step_reaches_exactly_the_papers_neighbourhood():
 def test_a_cold_chain_only_descends_and_a_hot_one_climbs():
     problem, optimum = Problem(capacity=1, coordinates=[(x, 0) for x in range(7)]), [[1, 2, 3, 4, 5, 6]]
     cold, hot = (walked(problem, optimum, 1, False, 200, temperature) for temperature in (0, 50))
-    assert {*map(cold._engine.cost_of, routes_in(cold._rows))} == {12}
-    assert max(map(hot._engine.cost_of, routes_in(hot._rows))) > 12
+    assert {*map(cold._engine.cost_of, routes_in(cold._current))} == {12}
+    assert max(map(hot._engine.cost_of, routes_in(hot._current))) > 12
 
 
 def test_the_master_hands_out_the_best_of_all():
     chains = walked(naive.random_problem(4, 12), [[node] for node in range(1, 13)], 12, False, 40, 1)
-    costs = int64_at(chains._least.read(0), 0)
+    costs = int64_at(chains._best_cost.read(0), 0)
     chains.pass_on()
     chains.distribute()
-    assert chains.least() == costs.min() < costs[-1]
-    assert routes_in(chains._rows) == [chains.best()] * 30
+    assert chains.best_cost() == costs.min() < costs[-1]
+    assert routes_in(chains._current) == [chains.best()] * 30
 
 
 def test_a_budget_is_shared_among_the_temperatures():

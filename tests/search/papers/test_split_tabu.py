@@ -7,9 +7,9 @@ from routewarp.engine.engine import Engine
 from routewarp.kernels.language.interpreted import ONE_LANE, CheckedTable
 from routewarp.kernels.language.tables import store_int64
 from routewarp.model.batches import Batches
-from routewarp.search.papers.split_tabu import Settings, random_start, rules_of
+from routewarp.search.papers.split_tabu.driver import Settings, random_start, rules_of
 from routewarp.search.papers.split_tabu.kernels import batch_moves, batch_tabu
-from routewarp.search.papers.split_tabu.kernels.batch_moves import WHOLE, Candidate, Span
+from routewarp.search.papers.split_tabu.kernels.batch_moves import ONE, Candidate, Span
 from tests import naive
 
 
@@ -68,7 +68,7 @@ def test_batches_are_combined_only_where_the_load_allows(pickup, route):
     routes, drafts = table_of([first, 3], [later]), table_of()
     job = batch_tabu.BatchTabu(None, routes, None, table_of(), None, None, rules_of(engine, Settings(), 1, 2), 9, 1)
     move = Candidate(batch_moves.REASSIGNMENT, Span(1, 1, 2), Span(0, 3, 3))
-    change = batch_tabu._try(interpreted(problem), job, 0, move, drafts, 0)
+    change = batch_tabu._draft(interpreted(problem), job, 0, move, drafts, 0)
     assert route_in(drafts, change.rows[1]) == [node[each] for each in route]
     assert (change.used, change.excess) == (-1, 0)
 
@@ -79,12 +79,12 @@ def test_an_item_is_any_run_of_a_stop_around_the_picked_batch():
     t, i, j, k, a, b = range(1, 7)
     route = [a, t, i, j, k, b]
 
-    def items(whole_share):
-        spans = (batch_moves.create_item(instance, table_of(route), 0, 3, key, whole_share) for key in range(100))
+    def items(whole_stop_share):
+        spans = (batch_moves.create_item(instance, table_of(route), 0, 3, key, whole_stop_share) for key in range(100))
         return {tuple(route[span.first - 1 : span.stop - 1]) for span in spans}
 
     assert items(0) == {(i,), (i, j), (i, j, k), (t, i), (t, i, j), (t, i, j, k)}
-    assert items(WHOLE) == {(t, i, j, k)}
+    assert items(ONE) == {(t, i, j, k)}
 
 
 @pytest.mark.parametrize(
@@ -107,8 +107,8 @@ def test_the_five_moves(kind, one, other, expected):
 def test_excess_counts_legs_between_stops():
     """The legs carry 12, 15 and 7 in a vehicle of 10. Inside the first stop the load is no leg's."""
     instance, routes = interpreted(batched([(1, 0, 7), (1, 4, 0), (2, 8, 0)])), table_of([1, 2, 3])
-    assert batch_moves.route_excess(instance, routes, 0, WHOLE, 0) == 2 * WHOLE
-    assert batch_moves.route_excess(instance, routes, 0, 0, 10 * WHOLE) == (2 + 5) * WHOLE
+    assert batch_moves.route_excess(instance, routes, 0, ONE, 0) == 2 * ONE
+    assert batch_moves.route_excess(instance, routes, 0, 0, 10 * ONE) == (2 + 5) * ONE
 
 
 def test_the_penalty_halves_doubles_or_stays_inside_its_range():
@@ -120,14 +120,14 @@ def test_the_penalty_halves_doubles_or_stays_inside_its_range():
 def test_a_move_is_tabu_only_in_its_own_list_and_for_its_tenure():
     problem = batched([(customer, 1, 0) for customer in (1, 2, 3)])
     rules, instance = rules_of(engine_of(problem), Settings(longest_tenure=5), 1, 1), interpreted(problem)
-    controls, routes, drafts = table_of(), table_of([1, 2, 3]), table_of()
-    controls[0, batch_tabu.USED] = 1
-    job = batch_tabu.BatchTabu(controls, routes, None, table_of(), table_of(rows=5), None, rules, 9, 1)
+    status, routes, drafts = table_of(), table_of([1, 2, 3]), table_of()
+    status[0, batch_tabu.USED] = 1
+    job = batch_tabu.BatchTabu(status, routes, None, table_of(), table_of(rows=5), None, rules, 9, 1)
     swap = Candidate(batch_moves.INTRA_SWAP, Span(0, 1, 2), Span(0, 3, 4))
-    batch_tabu._perform(instance, job, 0, swap, drafts, batch_tabu._try(instance, job, 0, swap, drafts, 0))
+    batch_tabu._perform(instance, job, 0, swap, drafts, batch_tabu._draft(instance, job, 0, swap, drafts, 0))
     assert route_in(routes, 0) == [3, 2, 1]
     for step in range(1, 8):
-        controls[0, batch_tabu.STEP] = step
+        status[0, batch_tabu.STEP] = step
         assert batch_tabu._is_tabu(instance, job, 0, swap) == (step <= 5)
         assert not batch_tabu._is_tabu(instance, job, 0, swap._replace(kind=batch_moves.INTRA_REVERSE))
 
@@ -136,7 +136,7 @@ def search_of(problem, *routes):
     rules = rules_of(engine_of(problem), Settings(), 1, len(routes))
     tables = table_of(), table_of(*routes), table_of(), table_of(), table_of(rows=rules.longest_tenure), table_of()
     job = batch_tabu.BatchTabu(*tables, rules, 9, 1)
-    job.controls[0, batch_tabu.USED] = len(routes)
+    job.status[0, batch_tabu.USED] = len(routes)
     return job
 
 
@@ -144,10 +144,10 @@ def test_a_route_that_loses_its_last_item_is_eliminated():
     problem = batched([(customer, 1, 0) for customer in range(1, 6)])
     job, instance = search_of(problem, [1], [2, 3], [4, 5]), interpreted(problem)
     move = Candidate(batch_moves.REASSIGNMENT, Span(0, 1, 2), Span(1, 2, 2))
-    batch_tabu._perform(instance, job, 0, move, job.drafts, batch_tabu._try(instance, job, 0, move, job.drafts, 0))
-    assert job.controls[0, batch_tabu.USED] == 2
+    batch_tabu._perform(instance, job, 0, move, job.drafts, batch_tabu._draft(instance, job, 0, move, job.drafts, 0))
+    assert job.status[0, batch_tabu.USED] == 2
     assert [route_in(job.routes, row) for row in range(3)] == [[4, 5], [2, 1, 3], []]
-    assert batch_tabu._totals(job, 0) == (7 * engine_of(problem).fixed.cost_scale, 0)
+    assert batch_tabu._cost_and_excess(job, 0) == (7 * engine_of(problem).fixed.cost_scale, 0)
 
 
 @pytest.mark.parametrize(("best", "load", "route"), [(4, 1, [2, 1]), (3, 1, [1, 2]), (4, 6, [1, 2])])
@@ -159,7 +159,7 @@ def test_a_tabu_move_is_made_only_to_a_feasible_new_best(best, load, route):
     for entry, kind in enumerate([batch_moves.INTRA_SWAP, batch_moves.INTRA_REVERSE], 1):
         for column, value in enumerate([9, kind, 1, 2]):
             job.tabu[entry, column] = value
-    store_int64(job.controls, 0, batch_tabu.BEST_VALUE, round(best * engine_of(problem).fixed.cost_scale))
+    store_int64(job.status, 0, batch_tabu.BEST_VALUE, round(best * engine_of(problem).fixed.cost_scale))
     batch_tabu.search_batches(ONE_LANE, interpreted(problem), job, 0)
     assert route_in(job.routes, 0) == route
 

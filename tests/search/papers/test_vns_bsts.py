@@ -12,7 +12,10 @@ from routewarp.search.papers.vns_bsts.between_routes import search_between_route
 from routewarp.search.papers.vns_bsts.diversification import surcharge
 from routewarp.search.papers.vns_bsts.first_stage import FirstStage
 from routewarp.search.papers.vns_bsts.kernels import route_steps
+from routewarp.search.papers.vns_bsts.kernels.geni import geni
 from routewarp.search.papers.vns_bsts.kernels.lexicographic import Score, precedes
+from routewarp.search.papers.vns_bsts.kernels.tabu_step import tabu_step
+from routewarp.search.papers.vns_bsts.kernels.three_opt import three_opt
 from routewarp.search.papers.vns_bsts.push_forward import push_forward
 from routewarp.search.papers.vns_bsts.within_routes import SingleRoutes
 from routewarp.search.run import Budget, Run
@@ -124,7 +127,7 @@ def three_opt_neighbours(route):
 def test_a_step_of_three_opt_is_the_best_feasible_one(seed):
     problem, route = one_route(seed)
     routes = SingleRoutes(run_of(problem), Settings(), [route])
-    routes._step(route_steps.three_opt, np.array([True]), 0)
+    routes._step(three_opt, np.array([True]), 0)
     assert Plan(problem, routes.routes()).cost == cheapest(problem, three_opt_neighbours(route))
 
 
@@ -136,18 +139,18 @@ def triples(route):
 def test_the_second_tabu_list_bars_the_triples_that_a_move_broke(seed):
     problem, route = one_route(seed)
     routes, going = SingleRoutes(run_of(problem), Settings(), [route]), np.array([True])
-    routes._records[:, route_steps.TENURE], routes._records[:, route_steps.ASPIRATION] = 6, -(1 << 30)
+    routes._status[:, route_steps.TENURE], routes._status[:, route_steps.ASPIRATION] = 6, -(1 << 30)
     items = [[(customer, None) for customer in route]]
     names = "relocate", "or-opt-2", "swap", "swap-2-1", "swap-2-2"
     neighbours = [[item[0] for item in one] for name in names for [one] in naive.neighbours(items, name, False)]
     visited = [route]
     for step in range(6):
-        routes._step(route_steps.tabu_step, going, step)
+        routes._step(tabu_step, going, step)
         visited += routes.routes()
     assert Plan(problem, [visited[1]]).cost == cheapest(problem, neighbours)
     assert all(Plan(problem, [each]).feasible for each in visited)
     assert len(set(map(tuple, visited))) == len(visited)
-    first_broken = tuple(routes._buffers[2].read((0, slice(None), 0)))
+    first_broken = tuple(routes._broken_triples.read((0, slice(None), 0)))
     assert first_broken in triples(route) - triples(visited[1])
 
 
@@ -177,10 +180,10 @@ def test_aspiration_and_diversification_within_a_route(first_arc, step, aspirati
     distances[0, 2], distances[2, 4] = first_arc, 13
     run = run_of(Problem(capacity=1, distances=distances, windows=[[0, 1000]] * 5))
     routes, scale = SingleRoutes(run, Settings(), [[1, 2, 3, 4]]), run.engine.fixed.cost_scale
-    routes._buffers[2].write((0, slice(None), 0), [0, 2, 1])
+    routes._broken_triples.write((0, slice(None), 0), [0, 2, 1])
     columns = [route_steps.TENURE, route_steps.ASPIRATION, route_steps.SURCHARGE]
-    routes._records[0, columns] = 1, aspiration * scale, price * scale
-    routes._step(route_steps.tabu_step, np.array([True]), step)
+    routes._status[0, columns] = 1, aspiration * scale, price * scale
+    routes._step(tabu_step, np.array([True]), step)
     assert routes.routes() == [expected]
 
 
@@ -192,7 +195,7 @@ def test_a_geni_insertion_of_type_one():
         distances[origin, target] = distances[target, origin] = 1
     run = run_of(Problem(capacity=1, distances=distances, windows=[[0, 1000]] * 8))
     routes = SingleRoutes(run, Settings(), [before])
-    [change] = routes._step(route_steps.geni, np.array([True]), 0)
+    [change] = routes._step(geni, np.array([True]), 0)
     assert routes.routes() == [after]
     assert change / run.engine.fixed.cost_scale == 8 - (4 * 1 + 4 * 10)
 

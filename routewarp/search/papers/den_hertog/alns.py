@@ -50,9 +50,10 @@ class Roulette:
         self.weights /= self.weights.sum(axis=1, keepdims=True)
 
 
-def improve(first: sih.Sih, schedules: Schedules, settings: Settings) -> None:
+def improve(starter: sih.Sih, schedules: Schedules, settings: Settings) -> None:
     """Algorithm 5."""
-    run, inserter, rng, stop = first.run, first.inserter, first.run.rng, first.stop
+    run, inserter, stop = starter.run, starter.inserter, starter.stop
+    rng = run.rng
     run.phase = "LNS"
     shares = settings.random_share, settings.cost_share, settings.cluster_share, settings.grasp_share
     *removed, grasp_places = (max(round(share * run.problem.num_customers), 1) for share in shares)
@@ -73,18 +74,18 @@ def improve(first: sih.Sih, schedules: Schedules, settings: Settings) -> None:
         repair_wheel.update(repair, improved)
 
 
-def run_once(first: sih.Sih, settings: Settings) -> None:
-    run, schedules = first.run, first.starts(random=True)
+def run_once(starter: sih.Sih, settings: Settings) -> None:
+    run, schedules = starter.run, starter.starts(copies=True)
     if settings.after != "sih":
-        descend(run, schedules, first.stop)
+        descend(run, schedules, starter.stop)
     if settings.after == "vnd-tabu":
-        vnd_tabu.tabu_search(run, schedules, vnd_tabu.Settings(), first.stop)
-    improve(first, schedules, settings)
+        vnd_tabu.tabu_search(run, schedules, vnd_tabu.Settings(), starter.stop)
+    improve(starter, schedules, settings)
 
 
 def search(run: Run, settings: Settings) -> None:
-    first = sih.Sih(run, settings)
+    starter = sih.Sih(run, settings)
     if not run.limited:
         run.log(f"No limit was given: each run stops after {settings.stale_iterations:,} iterations with no gain.")
     for _ in run.repeats():
-        run_once(first, settings)
+        run_once(starter, settings)

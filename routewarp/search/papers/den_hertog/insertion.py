@@ -21,7 +21,7 @@ def _capped(matrix: np.ndarray) -> np.ndarray:
     return np.minimum(matrix, matrix.max(where=np.isfinite(matrix), initial=0))
 
 
-def listed(wanted: np.ndarray) -> np.ndarray:
+def candidates_of(wanted: np.ndarray) -> np.ndarray:
     """Booleans [schedule, node] as nodes [schedule, candidate], with 0 for none."""
     counts = wanted.sum(axis=1)
     nodes = np.zeros((len(wanted), max(counts.max(), 1)), np.int32)
@@ -63,9 +63,13 @@ def preferred(values: np.ndarray) -> np.ndarray:
 
 def insert(schedules: Schedules, nodes: np.ndarray, cuts: np.ndarray, values: np.ndarray) -> None:
     """One node in each schedule, at a place of this value. NO_MOVE leaves a schedule as it is."""
-    sizes = np.where(values == NO_MOVE, 0, np.where(values == NEW_TRIP, 3, 1))[:, None]
-    after = schedules.positions - cuts[:, None]
-    rows = schedules.rows[schedules.each[:, None], schedules.positions - (after > sizes) * sizes]
-    piece = np.where(2 * after == sizes + 1, nodes[:, None], schedules.engine.reload)
-    store = schedules.edit if (sizes > 1).any() else schedules.put
-    store(np.where((after > 0) & (after <= sizes), piece, rows))
+    # What goes in is nothing, the node, or the node between two reloads.
+    sizes = np.select([values == NO_MOVE, values == NEW_TRIP], [0, 3], 1)[:, None]
+    past_cut = schedules.positions - cuts[:, None]
+    shifted = schedules.rows[schedules.each[:, None], schedules.positions - (past_cut > sizes) * sizes]
+    inserted = np.where(past_cut == (sizes + 1) // 2, nodes[:, None], schedules.engine.reload)
+    rows = np.where((past_cut > 0) & (past_cut <= sizes), inserted, shifted)
+    if (sizes > 1).any():
+        schedules.edit(rows)  # One of the two reloads has nothing to do.
+    else:
+        schedules.put(rows)

@@ -142,8 +142,11 @@ def search(run: Run, settings: Settings) -> None:
         run.log(f"No limit was given: stopping at a proof, or after {settings.minutes:g} minutes.")
     if run.start is None:
         heuristic = alns.Settings()
-        first = Sih(run, heuristic, lambda: run.spent() or _share(run, settings) >= settings.start_share)
-        alns.run_once(first, heuristic)
+        starter = Sih(run, heuristic, lambda: run.spent() or _share(run, settings) >= settings.start_share)
+        alns.run_once(starter, heuristic)
     if not run.spent():
         prover = _Prover(run, settings)
-        (prover.vehicles_first if run.problem.objective == "vehicles" else prover.cost_first)()
+        if run.problem.objective == "vehicles":
+            prover.vehicles_first()
+        else:
+            prover.cost_first()

@@ -3,15 +3,14 @@
 import numpy as np
 
 from routewarp.kernels.formulas.limits import NO_MOVE
+from routewarp.search.papers.den_hertog.kernels.exchanges import SegmentExchange, old_position
 from routewarp.search.papers.den_hertog.kernels.trip_moves import (
-    BLOCK,
     CHANGE,
+    CUTS_PER_BLOCK,
     HASH_MASK,
-    SegmentExchange,
     TripMoves,
     arc_hash,
     best_trip_move,
-    source,
 )
 from routewarp.search.papers.den_hertog.schedules import Schedules
 
@@ -30,20 +29,20 @@ def move_to_best(schedules: Schedules, neighbourhoods: np.ndarray, tabu: np.ndar
     With no `tabu`, the neighbour must be an improvement. With it, any will do whose hash is not in the schedule's row.
     """
     engine, workspace = schedules.engine, schedules.workspace
-    barred = (
-        np.zeros((schedules.size, 0), int) if tabu is None else (tabu - plan_hashes(schedules)[:, None]) & HASH_MASK
-    )
-    ceiling, blocks = 0 if tabu is None else NO_MOVE, workspace.width // BLOCK + 1
-    asked = engine.upload(np.column_stack([neighbourhoods, barred])[None])
+    if tabu is None:
+        ceiling, tabu_changes = 0, np.zeros((schedules.size, 0), int)
+    else:
+        ceiling, tabu_changes = NO_MOVE, (tabu - plan_hashes(schedules)[:, None]) & HASH_MASK
+    blocks = workspace.width // CUTS_PER_BLOCK + 1
+    requests = engine.upload(np.column_stack([neighbourhoods, tabu_changes])[None])
     best = engine.backend.allocate((schedules.size, blocks, CHANGE + 1), pad=False)
-    job = TripMoves(
-        workspace.packed, asked.table, best.table, workspace.scratch.table, blocks, barred.shape[1], ceiling
-    )
+    tables = requests.table, best.table, workspace.scratch.table
+    job = TripMoves(workspace.packed, *tables, blocks, tabu_changes.shape[1], ceiling)
     for chunk in workspace.chunks():
         items = range(chunk.start * blocks, chunk.stop * blocks)
-        engine.launch(best_trip_move, job, items, MOVE_WORK * BLOCK * engine.count, workspace.teams)
-    moves = best.read()
-    moves = moves[schedules.each, moves[..., CHANGE].argmin(axis=1)]
-    shifts = SegmentExchange(*moves.T[:CHANGE, :, None])  # All zero, and so no change, where there is no move.
-    schedules.edit(schedules.rows[schedules.each[:, None], source(shifts, schedules.positions)])
-    return moves[:, CHANGE] < ceiling
+        engine.launch(best_trip_move, job, items, MOVE_WORK * CUTS_PER_BLOCK * engine.count, workspace.teams)
+    by_block = best.read()
+    chosen = by_block[schedules.each, by_block[..., CHANGE].argmin(axis=1)]
+    moves = SegmentExchange(*chosen.T[:CHANGE, :, None])  # All zero, and so no change, where there is no move.
+    schedules.edit(np.take_along_axis(schedules.rows, old_position(moves, schedules.positions), axis=1))
+    return chosen[:, CHANGE] < ceiling

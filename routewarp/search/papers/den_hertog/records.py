@@ -9,7 +9,8 @@ from routewarp.search.run import Run
 class Records:
     def __init__(self, run: Run, schedules: Schedules, stale_iterations: int) -> None:
         self._run, self._schedules, self._patience = run, schedules, stale_iterations
-        self.rows, self._objective, self._stale = schedules.rows, schedules.objective(), np.zeros(schedules.size, int)
+        self.rows, self._objective = schedules.rows, schedules.objective()
+        self._stale = np.zeros(schedules.size, int)
 
     @property
     def searching(self) -> np.ndarray:

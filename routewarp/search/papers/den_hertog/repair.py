@@ -8,7 +8,7 @@ import numpy as np
 from routewarp.engine.engine import Engine
 from routewarp.engine.regret import choose_by_regret
 from routewarp.kernels.formulas.limits import NO_MOVE
-from routewarp.search.papers.den_hertog.insertion import Inserter, cheapest, insert, listed, preferred
+from routewarp.search.papers.den_hertog.insertion import Inserter, candidates_of, cheapest, insert, preferred
 from routewarp.search.papers.den_hertog.schedules import Schedules
 
 Choice = tuple[np.ndarray, np.ndarray]
@@ -49,9 +49,10 @@ class Repairer:
 
     def repair(self, methods: np.ndarray, stop: Callable[[], bool]) -> None:
         """Insert the unrouted customers of each schedule by its method. One that has no place stays out."""
-        schedules, each, unrouted = self.schedules, self.schedules.each, self.schedules.unrouted()
+        schedules, each = self.schedules, self.schedules.each
+        unrouted = schedules.unrouted()
         while unrouted.any() and not stop():
-            nodes = listed(unrouted)
+            nodes = candidates_of(unrouted)
             values = self.inserter.places(schedules, nodes)
             candidate, cut = np.zeros((2, schedules.size), int)
             for method in METHODS:
@@ -59,4 +60,5 @@ class Repairer:
                     candidate[users], cut[users] = self._choose(method, values[users])
             node, value = nodes[each, candidate], values[each, candidate, cut]
             insert(schedules, node, cut, value)
-            unrouted[each, node] = unrouted[value == NO_MOVE] = False
+            unrouted[each, node] = False
+            unrouted[value == NO_MOVE] = False  # None of that schedule's customers has a place.

@@ -38,9 +38,11 @@ class Schedules:
         """`put`, for rows that may have gaps of padding, and empty trips."""
         rows, reload = _closed_up(rows), self.engine.reload
         if self.engine.problem.reloads:
-            rows[:, 1:][(rows[:, 1:] == reload) & ((rows[:, :-1] == 0) | (rows[:, :-1] == reload))] = PADDING
+            before, node = rows[:, :-1], rows[:, 1:]
+            node[(node == reload) & ((before == 0) | (before == reload))] = PADDING
             rows = _closed_up(rows)
-            rows[:, :-1][(rows[:, :-1] == reload) & (rows[:, 1:] == 0)] = PADDING
+            node, after = rows[:, :-1], rows[:, 1:]
+            node[(node == reload) & (after == 0)] = PADDING
             rows = _closed_up(rows)
         self.put(rows)
 
@@ -51,7 +53,8 @@ class Schedules:
     def unrouted(self) -> np.ndarray:
         """[schedule, node]."""
         missing = np.ones((self.size, self.engine.reload + 1), bool)
-        missing[self.each[:, None], self.rows] = missing[:, -1] = False
+        missing[self.each[:, None], self.rows] = False
+        missing[:, self.engine.reload] = False
         return missing
 
     def tours(self) -> np.ndarray:

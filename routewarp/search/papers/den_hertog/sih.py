@@ -12,8 +12,8 @@ from routewarp.kernels.formulas.limits import NO_MOVE
 from routewarp.kernels.formulas.time import Times, join_times
 from routewarp.model.errors import InputError
 from routewarp.search.construction import repair
-from routewarp.search.papers.den_hertog.insertion import Inserter, cheapest, insert, listed
-from routewarp.search.papers.den_hertog.kernels.trip_places import NEW_ROUTE, NEW_TRIP, price_trip_places
+from routewarp.search.papers.den_hertog.insertion import Inserter, candidates_of, cheapest, insert
+from routewarp.search.papers.den_hertog.kernels.trip_places import NEW_TOUR, NEW_TRIP, price_trip_places
 from routewarp.search.papers.den_hertog.schedules import Schedules
 from routewarp.search.run import Run
 from routewarp.search.settings import setting
@@ -45,26 +45,27 @@ class Sih:
         self.size = run.population or min(settings.population, CUSTOMERS_AT_ONCE // customers)
         self.inserter = Inserter(run.engine, settings.alpha, self.size)
 
-    def starts(self, random: bool = False) -> Schedules:
-        """The user's plan the first time, if there is one. Only a `random` search gains from having copies of it."""
+    def starts(self, copies: bool = False) -> Schedules:
+        """The user's plan the first time, if there is one. Only a random search gains from `copies` of it."""
         given, self._given = self._given, None
-        return self._packed([given.routes] * (self.size if random else 1)) if given else self.construct()
+        return self._packed([given.routes] * (self.size if copies else 1)) if given else self.construct()
 
     def construct(self) -> Schedules:
         run = self.run
         run.phase = "SIH"
-        members = [self.join_trips(trips) for k, trips in enumerate(self.build_trips()) if k == 0 or not self.stop()]
+        members: list[Routes] = []
+        for trips in self.build_trips():
+            if not members or not self.stop():
+                members.append(self.join_trips(trips))
         if self.stop():  # The shared construction quickly finishes one, so that there is a plan.
             return self._packed([repair(run, members[0]).routes])
         schedules = self._packed(members)
         # Left over are customers that can be reached only by way of others, and tours that fixed point makes late.
         if (faulty := schedules.broken() | schedules.unrouted().any(axis=1)).any():
-            schedules = self._packed(
-                [
-                    repair(run, tours).routes if fault and not self.stop() else tours
-                    for tours, fault in zip(members, faulty, strict=True)
-                ]
-            )
+            for member in np.flatnonzero(faulty):
+                if not self.stop():
+                    members[member] = repair(run, members[member]).routes
+            schedules = self._packed(members)
         schedules.offer(run)
         run.iteration += 1
         return schedules
@@ -78,12 +79,14 @@ class Sih:
         open_trips = Schedules(run.engine, trips, 1)
         each, empty, unrouted = open_trips.each, open_trips.rows, open_trips.unrouted()
         while not self.stop():
-            nodes = listed(unrouted)
+            nodes = candidates_of(unrouted)
             values = self.inserter.places(open_trips, nodes)
             values[values == NEW_TRIP] = NO_MOVE
             candidate, cut = cheapest(values)
-            seed = ((values[..., 0] == NEW_ROUTE) * (1 + run.rng.random(nodes.shape))).argmax(axis=1)
-            candidate = np.where(values[each, candidate, cut] == NEW_ROUTE, seed, candidate)
+            # An empty trip begins with a random customer among those that can be served alone.
+            fits_alone = values[..., 0] == NEW_TOUR
+            drawn = (fits_alone * (1 + run.rng.random(nodes.shape))).argmax(axis=1)
+            candidate = np.where(values[each, candidate, cut] == NEW_TOUR, drawn, candidate)
             node, value = nodes[each, candidate], values[each, candidate, cut]
             full = (value == NO_MOVE) & (open_trips.rows[:, 1] > 0)
             if (value == NO_MOVE).all() and not full.any():
@@ -112,7 +115,8 @@ class Sih:
         if not trips or not self.run.problem.reloads:
             return trips
         earliest, latest, duration, _ = np.array([self._times(trip) for trip in trips]).T
-        left, tours, clock = np.ones(len(trips), bool), Routes(), np.nan
+        left, tours = np.ones(len(trips), bool), Routes()
+        clock = np.nan  # When the newest tour is back. No trip fits after a tour that does not exist.
         while left.any():
             if (fitting := np.flatnonzero(left & (clock <= latest))).size:
                 trip = fitting[duration[fitting].argmax()]
@@ -127,8 +131,8 @@ class Sih:
 
 
 def search(run: Run, settings: Settings) -> None:
-    sih = Sih(run, settings)
+    starter = Sih(run, settings)
     if not run.limited:
-        run.log(f"No limit was given: stopping when {sih.size:,} schedules are built.")
+        run.log(f"No limit was given: stopping when {starter.size:,} schedules are built.")
     for _ in run.repeats():
-        sih.construct()
+        starter.construct()

@@ -27,8 +27,8 @@ def descend(run: Run, schedules: Schedules, stop: Callable[[], bool]) -> None:
 
 
 def search(run: Run, settings: Settings) -> None:
-    sih = Sih(run, settings)
+    starter = Sih(run, settings)
     if not run.limited:
         run.log("No limit was given: stopping when none of the five neighbourhoods has a gain.")
     for _ in run.repeats():
-        descend(run, sih.starts(), run.spent)
+        descend(run, starter.starts(), run.spent)

@@ -50,11 +50,11 @@ def tabu_search(run: Run, schedules: Schedules, settings: Settings, stop: Callab
 
 
 def search(run: Run, settings: Settings) -> None:
-    first = sih.Sih(run, settings)
+    starter = sih.Sih(run, settings)
     if not run.limited:
         run.log(f"No limit was given: each run stops after {settings.stale_iterations:,} moves with no gain.")
     for _ in run.repeats():
-        schedules = first.starts()
+        schedules = starter.starts()
         if settings.after == "vnd":
             descend(run, schedules, run.spent)
         tabu_search(run, schedules, settings, run.spent)

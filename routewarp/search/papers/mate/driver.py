@@ -21,9 +21,10 @@ from routewarp.search.settings import setting
 from routewarp.search.solution import Solution, solution_of, without_routes
 
 MOVES = kind_bits(("2-opt", "2-opt*", "relocate", "or-opt-2", "swap", "exchange"), reloads=False)
-SMALL = 100  # Customers.
-PAIRS_A_BATCH = 20_000_000  # Of customers. A larger generation is split, to come back to the clock in time.
-SPARE_ROUTES = 2
+SMALL_PROBLEM = 100  # Customers.
+PAIRS_PER_BATCH = 20_000_000  # Of customers. A larger generation is split, to come back to the clock in time.
+SPARE_ROUTES = 2  # A child has room for this many more than its parents,
+ROUTES_PER_SPARE = 16  # and for one more with each this many.
 PROGRAMS = (*ANNEALING, *DESCENT, *PLACES, *REGRET)
 
 
@@ -53,18 +54,19 @@ class _Mate:
 
     def slots(self, solutions: list[Solution]) -> int:
         used = max(len(solution.routes) for solution in solutions)
-        return min(used + SPARE_ROUTES + used // 16, self.fleet)
+        return min(used + SPARE_ROUTES + used // ROUTES_PER_SPARE, self.fleet)
 
-    def complete(self, partial: list[Routes], origins: list[Solution]) -> list[Solution]:
+    def complete(self, partial: list[Routes], parents: list[Solution]) -> list[Solution]:
         """Insert the missing customers by regret, and descend to a local optimum."""
-        run, workspace = self.run, Workspace.of(self.run.engine, partial, self.slots(origins))
+        run = self.run
+        workspace = Workspace.of(run.engine, partial, self.slots(parents))
         missing = [sorted(self.customers.difference(*routes)) for routes in partial]
-        absent = insert_by_regret(workspace, missing, 2, run.spent)
+        absent = insert_by_regret(workspace, missing, k=2, stop=run.spent)
         while not run.spent() and workspace.improve(MOVES, most=1):
             pass
-        # Where a detour is quicker, a removal can leave a route late. Such a solution is discarded.
+        # Where a detour is quicker, a removal can leave a route late. Then the parent stays.
         return [
-            solution_of(run.engine, workspace.routes(k), absent[k]) if feasible else origins[k]
+            solution_of(run.engine, workspace.routes(k), absent[k]) if feasible else parents[k]
             for k, feasible in enumerate(workspace.feasible())
         ]
 
@@ -74,13 +76,14 @@ class _Mate:
         return [kept for route in solution.routes if (kept := [node for node in route if node not in removed])]
 
     def escape(self, optima: list[Solution]) -> list[Solution]:
-        """Algorithm 4's loop: each solution is torn and mended again for as long as that improves it."""
+        """Algorithm 4's loop: removal and reinsertion on each solution, for as long as that improves it."""
         improving = list(range(len(optima)))
         while improving and not self.run.spent():
-            origins = [optima[k] for k in improving]
-            trials = self.complete([*map(self.remove, origins)], origins)
+            parents = [optima[k] for k in improving]
+            trials = self.complete([*map(self.remove, parents)], parents)
             better = {k: trial for k, trial in zip(improving, trials, strict=True) if trial.rank < optima[k].rank}
-            optima, improving = [better.get(k, old) for k, old in enumerate(optima)], list(better)
+            optima = [better.get(k, old) for k, old in enumerate(optima)]
+            improving = list(better)
         return optima
 
     def children(self, firsts: list[Solution], seconds: list[Solution]) -> list[Solution]:
@@ -93,11 +96,12 @@ class _Mate:
     def evolve(self, population: list[Solution]) -> None:
         """Algorithm 1."""
         run, best, stale = self.run, min(population), 0
-        batch = max(PAIRS_A_BATCH // len(self.customers) ** 2, 1)
+        batch = max(PAIRS_PER_BATCH // len(self.customers) ** 2, 1)
         run.best.offer(best)
         while stale < self.settings.stale_generations:
             firsts = [population[k] for k in run.rng.permutation(len(population))]
-            seconds, population = firsts[1:] + firsts[:1], []
+            seconds = firsts[1:] + firsts[:1]
+            population = []
             for k in range(0, len(firsts), batch):
                 if run.spent():
                     return
@@ -105,7 +109,9 @@ class _Mate:
                 children = self.children(parents, seconds[k : k + batch])
                 population += [min(pair, key=lambda each: each.rank) for pair in zip(children, parents, strict=True)]
                 run.best.offer(min(population))
-            best, stale = (min(population), 0) if min(population).rank < best.rank else (best, stale + 1)
+            stale += 1
+            if min(population).rank < best.rank:
+                best, stale = min(population), 0
             run.iteration += 1
 
 
@@ -123,15 +129,17 @@ def search(run: Run, settings: Settings) -> None:
     if not run.limited:
         run.log(f"No limit was given: stopping after {settings.stale_generations} generations with no gain.")
     construct(run, 1)  # A plan for a limit that ends before RCRS does. It takes no part in the search.
-    size = run.population or (settings.small_population if len(run.nodes) <= SMALL else settings.large_population)
-    mate, given = _Mate(run, settings), [run.start] if run.start else []
+    usual_size = settings.small_population if len(run.nodes) <= SMALL_PROBLEM else settings.large_population
+    size, mate = run.population or usual_size, _Mate(run, settings)
     while True:
         run.phase = "RCRS"
         if not (starts := rcrs(run, weight_grid(size))):
             return
         run.phase = "evolving"
-        starts[: len(given)] = given
+        if run.start:
+            starts[0] = run.start
         mate.evolve([without_routes(run.engine, start, mate.fleet) for start in starts])
         if not run.limited:
             return
-        mate.fleet = next_fleet(run, mate.fleet) if settings.tighten_fleet else mate.fleet
+        if settings.tighten_fleet:
+            mate.fleet = next_fleet(run, mate.fleet)

@@ -15,7 +15,8 @@ class Removal:
     def _followers(self, customer: int, taken: set[int]) -> Iterator[tuple[int, float]]:
         if customer not in self._rankings:
             values = self._correlation.between(customer, self._nodes).astype(np.float32)
-            self._rankings[customer] = (1 + np.argsort(values[1:], kind="stable")).astype(np.int32).data, values.data
+            order = 1 + np.argsort(values[1:], kind="stable")
+            self._rankings[customer] = order.astype(np.int32).data, values.data
         ranking, value_of = self._rankings[customer]
         return ((node, value_of[node]) for node in ranking if node not in taken)
 

@@ -9,7 +9,7 @@ import numpy as np
 from routewarp.engine.programs import ANNEALING, PLACES
 from routewarp.search.construction import construct, repair
 from routewarp.search.fleet import fewest_possible, fleet_matters
-from routewarp.search.papers.p_sa.chains import Chains, neighbours
+from routewarp.search.papers.p_sa.chains import Chains, best_to_follow
 from routewarp.search.papers.p_sa.kernels.metropolis import run_chain
 from routewarp.search.rcrs import rcrs, refuse_beyond_rcrs
 from routewarp.search.run import Run
@@ -49,39 +49,43 @@ class Schedule(NamedTuple):
 
     def deadline(self, temperature: float) -> float:
         """The share of the budget by which a temperature must be over, for the chains to end cold."""
-        marks = np.log([self.frozen, self.warm, max(self.first, self.warm)])
-        done = np.interp(math.log(max(temperature, self.frozen)), marks, [1, HOT_SHARE, 0])
+        log_temperatures = np.log([self.frozen, self.warm, max(self.first, self.warm)])
+        done = np.interp(math.log(max(temperature, self.frozen)), log_temperatures, [1, HOT_SHARE, 0])
         return self.ends - (self.ends - self.begins) * (1 - float(done))
 
 
 class _Master:
     def __init__(self, run: Run, settings: Settings) -> None:
         self.run, self.settings, self.size = run, settings, run.population or settings.population
-        self.near = neighbours(run.problem, settings.neighbours)
-        self.length = math.ceil(settings.steps * len(run.nodes) ** 2)
-        self.steps_per_exchange = min(math.ceil(settings.exchange_every * len(run.nodes)), self.length)
+        self.neighbours = best_to_follow(run.problem, settings.neighbours)
+        self.steps_per_temperature = math.ceil(settings.steps * len(run.nodes) ** 2)
+        self.steps_per_exchange = min(math.ceil(settings.exchange_every * len(run.nodes)), self.steps_per_temperature)
 
-    def hold(self, chains: Chains, temperature: float, deadline: float) -> bool:
-        """One temperature. False if the budget had no room for it."""
+    def hold_temperature(self, chains: Chains, temperature: float, deadline: float) -> bool:
+        """False if the budget had no room for it."""
         run, steps = self.run, 0
-        while steps < self.length and run.share() < deadline and not run.spent():
+        while steps < self.steps_per_temperature and run.share() < deadline and not run.spent():
             chains.walk(self.steps_per_exchange, temperature, run.rng, run.spent)
             chains.pass_on()
-            steps, run.iteration = steps + self.steps_per_exchange, run.iteration + 1
+            steps += self.steps_per_exchange
+            run.iteration += 1
         if steps:
             chains.distribute()
         return steps > 0
 
-    def anneal(self, chains: Chains, best: Solution, schedule: Schedule, enough: int = 0) -> Solution:
-        """Until the best stands still, or has no more than `enough` routes."""
-        run, least, temperature, stale = self.run, chains.least(), schedule.first, 0
-        while stale < self.settings.stale_temperatures and len(best.routes) > enough:
+    def anneal(self, chains: Chains, best: Solution, schedule: Schedule, wanted_routes: int = 0) -> Solution:
+        """Until the best stands still, or has no more than the wanted routes."""
+        run, best_cost = self.run, chains.best_cost()
+        temperature, stale = schedule.first, 0
+        while stale < self.settings.stale_temperatures and len(best.routes) > wanted_routes:
             if run.share() >= schedule.ends or run.spent():
                 break
-            held = self.hold(chains, temperature, schedule.deadline(temperature) if run.limited else 1)
-            stale += held and temperature < schedule.warm
-            if chains.least() < least:
-                least, stale, best = chains.least(), 0, solution_of(run.engine, chains.best(), best.absent)
+            deadline = schedule.deadline(temperature) if run.limited else 1
+            if self.hold_temperature(chains, temperature, deadline) and temperature < schedule.warm:
+                stale += 1
+            if chains.best_cost() < best_cost:
+                best_cost, stale = chains.best_cost(), 0
+                best = solution_of(run.engine, chains.best(), best.absent)
                 run.best.offer(best)
             temperature *= self.settings.cooling
         return best
@@ -89,19 +93,21 @@ class _Master:
     def reduce_fleet(self, start: Solution) -> Solution:
         """Under the paper's cost with sigma = 1."""
         run, engine, used = self.run, self.run.engine, len(start.routes)
-        wanted = fewest_possible(engine)
+        wanted_routes = fewest_possible(engine)
         if not fleet_matters(run.problem, used, typical_arc(engine, start)):
-            wanted = max(wanted, engine.fleet_limit)
-        run.phase, chains = "reducing the fleet", Chains(engine, self.size, start.routes, used, self.near, True)
-        first, now = self.settings.first_temperature * chains.least(), run.share()
+            wanted_routes = max(wanted_routes, engine.fleet_limit)
+        run.phase = "reducing the fleet"
+        chains = Chains(engine, self.size, start.routes, used, self.neighbours, by_fleet=True)
+        first, now = self.settings.first_temperature * chains.best_cost(), run.share()
         schedule = Schedule(first, FLEET_WARM, FLEET_FROZEN, now, now + (1 - now) * self.settings.fleet_share)
-        return self.anneal(chains, start, schedule, wanted)
+        return self.anneal(chains, start, schedule, wanted_routes)
 
     def reduce_cost(self, start: Solution) -> None:
-        """Under the problem's objective."""
+        """Under the problem's objective. Unless vehicles come first, the fleet has room to double."""
         run, engine, used = self.run, self.run.engine, len(start.routes)
-        slots = used if run.problem.objective == "vehicles" else max(min(2 * used + 2, engine.fleet_limit), used)
-        run.phase, chains = "annealing", Chains(engine, self.size, start.routes, slots, self.near, False)
+        routes = used if run.problem.objective == "vehicles" else max(min(2 * used + 2, engine.fleet_limit), used)
+        run.phase = "annealing"
+        chains = Chains(engine, self.size, start.routes, routes, self.neighbours, by_fleet=False)
         first, arc = self.settings.first_temperature * start.cost, typical_arc(engine, start)
         self.anneal(chains, start, Schedule(first, ARCS_WARM * arc, ARCS_FROZEN * arc, run.share(), 1))
 

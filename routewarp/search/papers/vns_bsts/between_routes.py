@@ -16,6 +16,7 @@ from routewarp.search.run import Run
 
 # The 2-interchange, and the 2-opt moves of the first stage.
 MOVES = kind_bits(("relocate", "or-opt-2", "swap", "exchange", "2-opt*", "2-opt"), reloads=False)
+FEASIBLE = MOST_PENALTY // 2  # A move that breaks a rule costs more than this.
 
 
 def search_between_routes(run: Run, settings: Settings, workspace: Workspace, stage: FirstStage) -> list[Routes]:
@@ -24,24 +25,24 @@ def search_between_routes(run: Run, settings: Settings, workspace: Workspace, st
     tenure = max(round(settings.tenure * engine.count), 1)
     memory = TabuMemory(population, tenure, seed=int(run.rng.integers(1 << 31)))
     by_fleet = run.problem.objective == "vehicles"
-    best, lowest, stale = workspace.rows.read(0), workspace.values(), np.zeros(workspace.size, int)
-    step = 0
+    best_rows, best_values = workspace.rows.read(0), workspace.values()
+    stale, step = np.zeros(workspace.size, int), 0
     while (going := stale < settings.tabu_patience).any() and not run.spent():
-        step, run.iteration = step + 1, run.iteration + 1
+        step += 1
+        run.iteration += 1
         cost = workspace.arc_costs().mean()
         memory._surcharge = float(surcharge(settings.diversification, cost, step, run.rng))
         fleet = population.vehicles if by_fleet else engine.fleet_limit
-        moves = workspace.choose(
-            MOVES, bias=memory._bias, aspiration=lowest, fleet_limit=fleet, ceiling=MOST_PENALTY // 2
-        )
+        moves = workspace.choose(MOVES, bias=memory._bias, aspiration=best_values, fleet_limit=fleet, ceiling=FEASIBLE)
         workspace.withdraw(moves, ~going)
         memory.forbid_return(Moves(workspace, moves))
         workspace.apply(moves[:, None])
         if step % settings.intensify_every == 0:
             stage.empty_smallest(population.vehicles * going)
         values = workspace.values()
-        better = (values < lowest) & ~workspace.broken()
+        better = (values < best_values) & ~workspace.broken()
         stale = np.where(better, 0, stale + 1)
         if better.any():
-            best[better], lowest = workspace.rows.read(0)[better], np.where(better, values, lowest)
-    return [split_row(row)[0] for row in best]
+            best_rows[better] = workspace.rows.read(0)[better]
+            best_values = np.where(better, values, best_values)
+    return [split_row(row)[0] for row in best_rows]

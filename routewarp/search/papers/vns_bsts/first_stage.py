@@ -19,21 +19,21 @@ class FirstStage:
     def __init__(self, run: Run, population: Workspace) -> None:
         engine = run.engine
         self._run, self._population, self._teams = run, population, min(engine.backend.teams, population.size)
-        self._work = work = Workspace(engine, 2 * self._teams, population.slots)
-        if work.resident < work.size:
+        self._trials = trials = Workspace(engine, 2 * self._teams, population.slots)
+        if trials.resident < trials.size:
             raise InputError("There is too little memory for the first stage. Choose a smaller population.")
-        work.set_prices(engine.price_row(warp=1.0, load=1.0))  # Equation 5 adds lateness and excess load as they are.
+        # Equation 5 adds lateness and excess load as they are.
+        trials.set_prices(engine.price_row(warp=1.0, load=1.0))
         self._rows = engine.backend.allocate((1, population.size, population.width))
-        self._controls = engine.backend.allocate((1, population.size, lexicographic.SCORE + 2 * len(Score._fields)))
+        self._status = engine.backend.allocate((1, population.size, lexicographic.SCORE + 2 * len(Score._fields)))
 
     def _launch(self, steps: int, patience: int) -> np.ndarray:
-        work, size = self._work, self._population.size
-        applying = Applying(work.packed, work.moves.table, work.scratch.table)
-        job = Shaking(self._rows.table, self._controls.table, applying, steps, patience)
-        self._run.engine.launch(
-            search_neighbourhoods, job, range(size), (steps + 1) * SHAKE_WORK * work.width, self._teams
-        )
-        return self._controls.read(0)
+        trials = self._trials
+        applying = Applying(trials.packed, trials.moves.table, trials.scratch.table)
+        job = Shaking(self._rows.table, self._status.table, applying, steps, patience)
+        work = (steps + 1) * SHAKE_WORK * trials.width
+        self._run.engine.launch(search_neighbourhoods, job, range(self._population.size), work, self._teams)
+        return self._status.read(0)
 
     def _adopt(self, members: np.ndarray) -> None:
         if len(members):
@@ -44,17 +44,18 @@ class FirstStage:
         """Algorithm 1 on each solution, until `patience` shakes in a row have not lowered e(s). Returns each e(s)."""
         run, size = self._run, self._population.size
         self._rows.write(0, self._population.rows.read(0))
-        self._controls.write(0, 0)
-        self._controls.write((0, slice(None), lexicographic.KEY), run.rng.integers(1 << 31, size=size))
-        steps = max(LAUNCH_WORK * self._teams // (self._work.width * size), 1)
-        controls = self._launch(0, patience)
-        while (controls[:, lexicographic.STALE_STEPS] < patience).any() and not run.spent():
-            controls = self._launch(steps, patience)
+        self._status.write(0, 0)
+        self._status.write((0, slice(None), lexicographic.SEED), run.rng.integers(1 << 31, size=size))
+        steps = max(LAUNCH_WORK * self._teams // (self._trials.width * size), 1)
+        status = self._launch(0, patience)
+        while (status[:, lexicographic.STALE_STEPS] < patience).any() and not run.spent():
+            status = self._launch(steps, patience)
         self._adopt(np.arange(size))
-        levels = [int64_at(controls, column).tolist() for column in range(lexicographic.SCORE, controls.shape[1], 2)]
+        levels = [int64_at(status, column).tolist() for column in range(lexicographic.SCORE, status.shape[1], 2)]
         return [Score(*score) for score in zip(*levels, strict=True)]
 
     def empty_smallest(self, used: np.ndarray) -> None:
         """The local search alone, kept for the solutions that it leaves with fewer routes than `used`."""
         self._rows.write(0, self._population.rows.read(0))
-        self._adopt(np.flatnonzero(int64_at(self._launch(0, 0), lexicographic.SCORE) < used))
+        routes = int64_at(self._launch(steps=0, patience=0), lexicographic.SCORE)  # The first field of a score.
+        self._adopt(np.flatnonzero(routes < used))

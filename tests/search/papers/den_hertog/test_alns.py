@@ -5,7 +5,7 @@ from routewarp.kernels.formulas.limits import NO_MOVE
 from routewarp.search.papers.den_hertog.alns import Roulette
 from routewarp.search.papers.den_hertog.destroy import Destroyer
 from routewarp.search.papers.den_hertog.insertion import Inserter
-from routewarp.search.papers.den_hertog.kernels.trip_places import NEW_ROUTE, NEW_TRIP
+from routewarp.search.papers.den_hertog.kernels.trip_places import NEW_TOUR, NEW_TRIP
 from routewarp.search.papers.den_hertog.repair import GREEDY, METHODS, REGRET, Repairer, among_cheapest, by_regret
 from tests.search.papers.den_hertog.days import road, run_on, schedules_of, tours_of, trips_of
 
@@ -51,7 +51,7 @@ def test_regret_is_the_kth_place_less_the_first():
 
 
 def test_grasp_draws_among_the_cheapest_places_and_opens_nothing_while_there_is_room():
-    values = np.tile(np.array([[NO_MOVE] * 6, [7, NEW_TRIP, -3, 5, NO_MOVE, NEW_ROUTE]], np.int32), (60, 1, 1))
+    values = np.tile(np.array([[NO_MOVE] * 6, [7, NEW_TRIP, -3, 5, NO_MOVE, NEW_TOUR]], np.int32), (60, 1, 1))
     for most, wanted in (2, {2, 3}), (6, {0, 2, 3}):
         candidate, cut = among_cheapest(values, most, np.random.default_rng(1))
         assert set(candidate) == {1}

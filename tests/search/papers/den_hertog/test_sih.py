@@ -4,7 +4,7 @@ import pytest
 from routewarp import Plan
 from routewarp.kernels.formulas.limits import NO_MOVE
 from routewarp.search.papers.den_hertog.insertion import Inserter, insert
-from routewarp.search.papers.den_hertog.kernels.trip_places import NEW_ROUTE, NEW_TRIP
+from routewarp.search.papers.den_hertog.kernels.trip_places import NEW_TOUR, NEW_TRIP
 from routewarp.search.papers.den_hertog.sih import Settings, Sih
 from tests.naive import random_problem
 from tests.search.papers.den_hertog.days import first_schedules, road, run_on, schedules_of, tours_of
@@ -50,7 +50,7 @@ def test_places_are_the_feasible_ones_at_the_cost_of_equation_25(reloads):
                 cost = blend[i, customer] + blend[customer, j] - blend[i, j] - blend[0, customer] - blend[customer, 0]
                 assert value * blend.max() / 2**23 == pytest.approx(cost, abs=1e-4)
             else:
-                assert value == NEW_ROUTE
+                assert value == NEW_TOUR
             kinds.add(max(value, NEW_TRIP - 1))
             if value != NO_MOVE:
                 insert(schedules, np.array([customer]), np.array([cut]), np.array([value]))

@@ -1,4 +1,4 @@
-"""The kernel that prices every feasible place by den Hertog's equation 25: in a trip, as a trip, or as a route."""
+"""The kernel that prices every feasible place by den Hertog's equation 25: in a trip, as a trip, or as a tour."""
 
 from typing import NamedTuple
 
@@ -12,39 +12,41 @@ from routewarp.kernels.language.tables import Table, layer
 from routewarp.kernels.sweep.moves import insert
 from routewarp.kernels.sweep.packed import LENGTH, NODE, Packed, state_of
 
-LONGEST_BLEND = 1 << 23
+LONGEST_BLEND = 1 << 23  # The longest arc of `blend`, in its fixed point.
 # These two are values of places. Each is far above any value of the kind before it.
 NEW_TRIP = 1 << 28
-NEW_ROUTE = 2 * NEW_TRIP
+NEW_TOUR = 2 * NEW_TRIP
 
 
 class TripPlaces(NamedTuple):
     packed: Packed
     blend: Table  # [node, node]: duration and distance, weighted.
-    nodes: Table  # [solution, candidate]; 0 for none.
-    values: Table  # A layer for each solution: [candidate, cut]. NO_MOVE where there is no place.
+    nodes: Table  # [schedule, candidate]; 0 for none.
+    values: Table  # A layer for each schedule: [candidate, cut]. NO_MOVE where there is no place.
     candidates: int
     cuts: int
 
 
 @program
 def price_trip_places(team: Team, instance: Instance, job: TripPlaces, item: int) -> None:
-    """One node's detour at each cut of one solution, less its own round trip from the depot."""
+    """One node's detour at each cut of one schedule, less its own round trip from the depot."""
     packed, blend, reload = job.packed, job.blend, instance.reload
-    solution, candidate = divmod(item, job.candidates)
-    node, state, values = job.nodes[solution, candidate], state_of(packed, solution), layer(job.values, solution)
-    cuts = packed.totals[solution, LENGTH] - 1 if node > 0 else 0
+    schedule, candidate = divmod(item, job.candidates)
+    node = job.nodes[schedule, candidate]
+    state, values = state_of(packed, schedule), layer(job.values, schedule)
+    cuts = packed.totals[schedule, LENGTH] - 1 if node > 0 else 0
     for first in range(0, job.cuts, team.width):
         values[candidate, lanes(team, first)] = NO_MOVE
-    prices, alone = load_prices(instance, packed.prices, solution), visit(instance, node)
+    prices, alone = load_prices(instance, packed.prices, schedule), visit(instance, node)
     for first in range(0, cuts, team.width):
         cut = lanes(team, first)
         before, after = state[NODE, cut], state[NODE, cut + 1]
         entering, leaving = travel(instance, before, node), travel(instance, node, after)
-        route = insert(instance, state, cut, entering, spread(team, alone), leaving).first
-        saved = blend[before, node] + blend[node, after] - blend[before, after] - (blend[0, node] + blend[node, 0])
-        value = where((before | after) == 0, NEW_ROUTE, saved)
-        values[candidate, cut] = where((cut < cuts) & (penalty(instance, prices, route) == 0), value, NO_MOVE)
+        tour = insert(instance, state, cut, entering, spread(team, alone), leaving).first
+        detour = blend[before, node] + blend[node, after] - blend[before, after]
+        round_trip = blend[0, node] + blend[node, 0]
+        value = where((before | after) == 0, NEW_TOUR, detour - round_trip)
+        values[candidate, cut] = where((cut < cuts) & (penalty(instance, prices, tour) == 0), value, NO_MOVE)
     if not instance.has_reloads_or_batches or not instance.reloads:
         return
     # Beside the depot or another reload, a reload takes no time.
@@ -54,7 +56,7 @@ def price_trip_places(team: Team, instance: Instance, job: TripPlaces, item: int
         cut = lanes(team, first)
         before, after = state[NODE, cut], state[NODE, cut + 1]
         entering, leaving = travel(instance, before, reload), travel(instance, reload, after)
-        route = insert(instance, state, cut, entering, spread(team, trip), leaving).first
+        tour = insert(instance, state, cut, entering, spread(team, trip), leaving).first
         between_trips = (cut < cuts) & ((instance.nodes[SITE, before] == 0) | (after == 0))
-        wanted = between_trips & (values[candidate, cut] == NO_MOVE) & (penalty(instance, prices, route) == 0)
+        wanted = between_trips & (values[candidate, cut] == NO_MOVE) & (penalty(instance, prices, tour) == 0)
         values[candidate, cut] = where(wanted, NEW_TRIP, values[candidate, cut])

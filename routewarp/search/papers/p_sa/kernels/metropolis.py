@@ -2,8 +2,6 @@
 
 from typing import NamedTuple
 
-from routewarp.kernels.annealing.chain import NEXT, NODE, ROUTE, TOTALS, USED, Chain, value_of
-from routewarp.kernels.annealing.chain_rows import Row, pack, unpack
 from routewarp.kernels.formulas.instance import Instance
 from routewarp.kernels.formulas.limits import MOST_PENALTY, NO_MOVE
 from routewarp.kernels.formulas.prices import Prices, fleet_price, load_prices
@@ -12,114 +10,152 @@ from routewarp.kernels.language.lanes import Team, formula, program
 from routewarp.kernels.language.numbers import int64, weigh
 from routewarp.kernels.language.random_numbers import below, draw, exponential
 from routewarp.kernels.language.tables import Table, layer, load_int64, store_int64
+from routewarp.search.papers.p_sa.kernels.linked_routes import (
+    ARC_COST,
+    NEXT,
+    NODE,
+    ROUTE,
+    ROUTE_SIZE,
+    SLOT_OF_NODE,
+    pack,
+    unpack,
+)
 from routewarp.search.papers.p_sa.kernels.random_moves import (
-    POSITION,
-    SLOT,
-    Block,
+    Exchange,
     arc_change,
     is_feasible,
+    is_inside_route,
     make_move,
     move_at,
-    number_route,
 )
 
 # Uniform draws are nearly all infeasible or far too dear, so some eighths of the moves are aimed.
-NEAR_EIGHTHS = 6  # These put their node after one of its neighbours.
-SHORTEST_EIGHTHS = 1  # These take their node from the shortest route, where its length is the cost.
+NEAR_EIGHTHS = 6  # These put their customer after one of its neighbours.
+SHORTEST_EIGHTHS = 1  # These take their customer from the shortest route, where its size is part of the cost.
+AIM, CUSTOMER, TARGET, SHAPE, ACCEPTANCE = range(5)  # The counters of a step's random numbers.
+NO_ROUTE = -1
 
 
 class Metropolis(NamedTuple):
-    rows: Table
+    current: Table  # A packed row for each chain.
     best: Table  # The cheapest row that each chain has had,
-    least: Table  # and its cost, in two cells.
+    best_cost: Table  # and its cost, in two cells.
     prices: Table  # One row for all.
-    near: Table  # [node, rank]: nodes that it could well follow.
-    absences: Table  # Unused, but packing writes it.
-    scratch: Table
-    states: Table
-    slots: int
-    nodes: int
-    by_fleet: int  # If 1, a row's cost is routes x nodes + the nodes of its shortest route. If 0, it is its value.
-    neighbours: int
+    neighbours: Table  # [node, rank]: customers that it could well follow.
+    states: Table  # A layer for each team: see `linked_routes`.
+    routes: int  # Empty ones too.
+    customers: int
+    by_fleet: int  # If 1, the cost is routes x customers + the size of the shortest route. If 0, it is the objective.
+    neighbour_count: int
     seed: int
     steps: int
-    heat: int  # The temperature, as a weight for `exponential`.
+    temperature: int  # As a weight for `exponential`.
+
+
+class Fleet(NamedTuple):
+    used: int
+    shortest_route: int
+    shortest_size: int
 
 
 @formula
-def _shortest(chain: Chain, one: int, other: int) -> tuple[int, int]:
-    """The fewest nodes of any route in use but these two, and that route."""
+def _shortest_but(job: Metropolis, state: Table, one: int, other: int) -> tuple[int, int]:
+    """Of the routes in use but these two, the one with the fewest customers, and how many it has."""
     key = NO_KEY
-    for route in range(chain.routes):
-        size = chain.scratch[POSITION, route]
-        key = min(key, key_of(size if (size > 0) & (route != one) & (route != other) else NO_MOVE, route))
-    return value_in(key), index_in(key)
+    for route in range(job.routes):
+        size = state[ROUTE_SIZE, route]
+        counts = (size > 0) & (route != one) & (route != other)
+        key = min(key, key_of(size if counts else NO_MOVE, route))
+    return index_in(key), value_in(key)
 
 
 @formula
-def _draw_move(job: Metropolis, chain: Chain, shortest: int, shortest_route: int, key: int) -> tuple[Block, Block]:
-    odds, slot = draw(key, 0), chain.routes + below(key, 1, job.nodes)
-    if odds & 7 < SHORTEST_EIGHTHS * job.by_fleet:
-        slot = chain.current[NEXT, shortest_route]
-        for _ in range(below(key, 1, shortest)):
-            slot = chain.current[NEXT, slot]
-    near = chain.scratch[SLOT, job.near[chain.scratch[NODE, slot], below(key, 2, job.neighbours)]]
-    there = near if odds >> 3 & 7 < NEAR_EIGHTHS else below(key, 2, chain.size)
-    return move_at(chain, slot, there, draw(key, 3))
+def _fleet(job: Metropolis, state: Table, used: int) -> Fleet:
+    """Only the paper's cost needs the shortest route."""
+    route, size = _shortest_but(job, state, NO_ROUTE, NO_ROUTE) if job.by_fleet else (NO_ROUTE, 0)
+    return Fleet(used, route, size)
+
+
+@formula
+def _routes_in_use(job: Metropolis, state: Table) -> int:
+    used = 0
+    for route in range(job.routes):
+        used += min(state[ROUTE_SIZE, route], 1)
+    return used
+
+
+@formula
+def _cost(job: Metropolis, state: Table, prices: Prices, fleet: Fleet) -> int:
+    if job.by_fleet:
+        return int64(fleet.used) * job.customers + fleet.shortest_size
+    cost = fleet_price(prices, fleet.used)
+    for slot in range(job.routes + job.customers):
+        cost += state[ARC_COST, slot]
+    return cost
+
+
+@formula
+def _draw_move(job: Metropolis, state: Table, fleet: Fleet, key: int) -> Exchange:
+    aim = draw(key, AIM)
+    from_shortest, to_neighbour = aim & 7 < SHORTEST_EIGHTHS * job.by_fleet, aim >> 3 & 7 < NEAR_EIGHTHS
+    slot = job.routes + below(key, CUSTOMER, job.customers)
+    if from_shortest:
+        slot = fleet.shortest_route
+        for _ in range(1 + below(key, CUSTOMER, fleet.shortest_size)):
+            slot = state[NEXT, slot]
+    neighbour = job.neighbours[state[NODE, slot], below(key, TARGET, job.neighbour_count)]
+    near, anywhere = state[SLOT_OF_NODE, neighbour], below(key, TARGET, job.routes + job.customers)
+    return move_at(state, slot, near if to_neighbour else anywhere, draw(key, SHAPE))
 
 
 @formula
 def _change(
-    instance: Instance, job: Metropolis, chain: Chain, prices: Prices, shortest: int, one: Block, other: Block
-) -> int:
-    change = 0 if job.by_fleet else arc_change(instance, chain, one, other)
-    first, second, moved = chain.current[ROUTE, one.before], chain.current[ROUTE, other.before], one.size - other.size
-    if first == second:
-        return change
-    giver, taker = chain.scratch[POSITION, first], chain.scratch[POSITION, second]
-    used, opened = chain.current[TOTALS, USED], (1 if taker == 0 else 0) - (1 if giver == moved else 0)
+    instance: Instance, job: Metropolis, state: Table, prices: Prices, fleet: Fleet, move: Exchange
+) -> tuple[int, int]:
+    """Of the cost, and of the number of routes in use."""
+    arcs = 0 if job.by_fleet else arc_change(instance, state, move)
+    if is_inside_route(move):
+        return int64(arcs), 0
+    giver, taker = state[ROUTE, move.one.before], state[ROUTE, move.other.before]
+    giver_size, taker_size = state[ROUTE_SIZE, giver], state[ROUTE_SIZE, taker]
+    given = move.one.size - move.other.size
+    opened = (1 if taker_size == 0 else 0) - (1 if giver_size == given else 0)
     if not job.by_fleet:
-        return change + fleet_price(prices, used + opened) - fleet_price(prices, used)
-    others = _shortest(chain, first, second)[0] if min(giver, taker) <= shortest else shortest
-    return (
-        int64(opened) * job.nodes + min(others, giver - moved if giver > moved else NO_MOVE, taker + moved) - shortest
-    )
+        return arcs + fleet_price(prices, fleet.used + opened) - fleet_price(prices, fleet.used), opened
+    shortest = fleet.shortest_size
+    if min(giver_size, taker_size) <= shortest:
+        shortest = _shortest_but(job, state, giver, taker)[1]
+    shortest = min(shortest, taker_size + given, giver_size - given if giver_size > given else NO_MOVE)
+    return int64(opened) * job.customers + shortest - fleet.shortest_size, opened
 
 
 @program
-def run_chain(team: Team, instance: Instance, job: Metropolis, number: int) -> None:
+def run_chain(team: Team, instance: Instance, job: Metropolis, chain: int) -> None:
     """Take one chain through `steps` random moves. Each depends on the last, so one thread does it all."""
     if team.thread != 0:
         return
-    scratch, current, size = layer(job.scratch, team.number), layer(job.states, team.number), job.slots + job.nodes
-    chain, prices = (
-        Chain(scratch, current, current, scratch, 1, job.slots, size, size),
-        load_prices(instance, job.prices, 0),
-    )
-    unpack(instance, chain, prices, Row(job.rows, job.absences, number, size + 1))
-    for route in range(job.slots):
-        number_route(chain, route)
-    for slot in range(job.slots, size):
-        scratch[SLOT, scratch[NODE, slot]] = slot
-    (shortest, shortest_route), seed = _shortest(chain, -1, -1), draw(job.seed, number)
-    cost = int64(current[TOTALS, USED]) * job.nodes + shortest if job.by_fleet else value_of(current)
-    least = load_int64(job.least, number, 0)
-    for step in range(job.steps + 1):
-        # A tie counts at the end, so that the best can drift across a plateau without being packed at every step.
-        if cost < least or (cost == least and step == job.steps):
-            least = cost
-            pack(chain, Row(job.best, job.absences, number, size + 1))
+    state, prices = layer(job.states, team.number), load_prices(instance, job.prices, 0)
+    unpack(instance, state, job.routes, job.current, chain)
+    fleet = _fleet(job, state, _routes_in_use(job, state))
+    cost, best_cost = _cost(job, state, prices, fleet), load_int64(job.best_cost, chain, 0)
+    seed = draw(job.seed, chain)
+    for step in range(job.steps):
         key = draw(seed, step)
-        one, other = _draw_move(job, chain, shortest, shortest_route, key)
-        if one.size == 0 or step == job.steps:
+        move = _draw_move(job, state, fleet, key)
+        if move.one.size == 0:
             continue
-        change = _change(instance, job, chain, prices, shortest, one, other)
-        if change > 0 and change > weigh(exponential(key, 4), job.heat, MOST_PENALTY):
+        change, opened = _change(instance, job, state, prices, fleet, move)
+        if change > 0 and change > weigh(exponential(key, ACCEPTANCE), job.temperature, MOST_PENALTY):
             continue
-        if is_feasible(instance, chain, one, other):
-            make_move(instance, chain, prices, one, other)
+        if is_feasible(instance, state, move):
+            make_move(instance, state, move)
             cost += change
-            if job.by_fleet:
-                shortest, shortest_route = _shortest(chain, -1, -1)
-    store_int64(job.least, number, 0, least)
-    pack(chain, Row(job.rows, job.absences, number, size + 1))
+            fleet = _fleet(job, state, fleet.used + opened)
+            if cost < best_cost:
+                best_cost = cost
+                pack(state, job.routes, job.best, chain)
+    # A tie counts only now, so that the best can drift across a plateau without being packed at every step.
+    if cost <= best_cost:
+        pack(state, job.routes, job.best, chain)
+    store_int64(job.best_cost, chain, 0, min(cost, best_cost))
+    pack(state, job.routes, job.current, chain)

@@ -16,10 +16,10 @@ from routewarp.kernels.sweep.applying import Applying, apply_moves
 from routewarp.kernels.sweep.moves import BACKWARD, FORWARD, insert, side
 from routewarp.kernels.sweep.packed import END, LENGTH, NODE, STALE, USED, Packed, start_of, state_of, summarise
 from routewarp.kernels.sweep.selection import FIRST_CUT, KIND, NONE, SECOND_CUT
-from routewarp.search.papers.vns_bsts.kernels.shaking import NEIGHBOURHOODS, shake
+from routewarp.search.papers.vns_bsts.kernels.shaking import NEIGHBOURHOODS, Move, shake
 
-# Columns of `controls`. From SCORE on, two cells for each field of a `Score`.
-KEY, STEP, STALE_STEPS, NEIGHBOURHOOD, SCORE = range(5)
+# Columns of `status`. From SCORE on, two cells for each field of a `Score`.
+SEED, STEP, STALE_STEPS, NEIGHBOURHOOD, SCORE = range(5)
 
 
 class Score(NamedTuple):
@@ -33,8 +33,8 @@ class Score(NamedTuple):
 
 class Shaking(NamedTuple):
     rows: Table  # Packed solutions. Each is replaced by the best that its search finds.
-    controls: Table
-    work: Applying  # Two solutions for each team, which take turns as the best and the trial.
+    status: Table
+    trials: Applying  # Two solutions for each team, which take turns as the best and the trial.
     steps: int
     patience: int
 
@@ -43,37 +43,41 @@ class Shaking(NamedTuple):
 def _best_place(team: Team, instance: Instance, packed: Packed, solution: int, position: int) -> tuple[int, int]:
     """A customer's value and cut in the other routes in use. The value is its violation, or negative if it fits."""
     state, prices = state_of(packed, solution), load_prices(instance, packed.prices, solution)
-    node, end = state[NODE, position], state[END, position]
-    piece, values, cuts = spread(team, visit(instance, node)), spread(team, NO_MOVE), spread(team, 0)
+    node, own_end = state[NODE, position], state[END, position]
+    customer = spread(team, visit(instance, node))
+    least, best_cut = spread(team, NO_MOVE), spread(team, 0)
     for first in range(0, packed.totals[solution, LENGTH] - 1, team.width):
         cut = lanes(team, first)
         before, after = state[NODE, cut], state[NODE, cut + 1]
-        move = insert(instance, state, cut, travel(instance, before, node), piece, travel(instance, node, after))
+        move = insert(instance, state, cut, travel(instance, before, node), customer, travel(instance, node, after))
         value = where(is_broken(instance, move.first), penalty(instance, prices, move.first), move.cost - MOST_PENALTY)
-        better = move.valid & (state[END, cut] != end) & ((before | after) != 0) & (value < values)
-        values, cuts = where(better, value, values), where(better, cut, cuts)
-    return least_with_index(team, values, cuts)
+        in_another_used_route = (state[END, cut] != own_end) & ((before | after) != 0)
+        better = move.valid & in_another_used_route & (value < least)
+        least, best_cut = where(better, value, least), where(better, cut, best_cut)
+    return least_with_index(team, least, best_cut)
 
 
 @formula
-def evaluate(team: Team, instance: Instance, packed: Packed, solution: int) -> tuple[Score, tuple[int, int, int]]:
+def evaluate(team: Team, instance: Instance, packed: Packed, solution: int) -> tuple[Score, Move]:
     """e(s), and the first feasible move out of the smallest route. If there is one, `violation` is left unfinished."""
-    state, used, smallest, start, squares = state_of(packed, solution), packed.totals[solution, USED], NO_MOVE, 0, 0
+    state, used = state_of(packed, solution), packed.totals[solution, USED]
+    smallest, smallest_start, squares = NO_MOVE, 0, int64(0)
     for route in range(packed.slots):
-        size = start_of(packed, solution, route + 1) - start_of(packed, solution, route) - 1
+        start = start_of(packed, solution, route)
+        size = start_of(packed, solution, route + 1) - start - 1
         squares += int64(size) * size
         if 0 < size < smallest:
-            smallest, start = size, start_of(packed, solution, route)
-    violation = int64(0)
-    for position in range(start + 1, start + 1 + (smallest if used > 1 else 0)):
-        value, cut = _best_place(team, instance, packed, solution, position)
+            smallest, smallest_start = size, start
+    violation, movable = int64(0), smallest if used > 1 else 0
+    for own_cut in range(smallest_start, smallest_start + movable):
+        value, cut = _best_place(team, instance, packed, solution, own_cut + 1)
         violation += max(value, 0)
         if value < 0:
-            own = side(instance, state, position - 1, 1)
+            own = side(instance, state, own_cut, 1)
             if not is_broken(instance, join(instance, own.prefix, own.closing, own.suffix)):
-                move = (FORWARD, position - 1, cut) if position < cut else (BACKWARD, cut, position - 1)
+                move = Move(FORWARD, own_cut, cut) if own_cut < cut else Move(BACKWARD, cut, own_cut)
                 return Score(used, smallest, -squares, violation), move
-    return Score(used, smallest, -squares, violation), (NONE, 0, 0)
+    return Score(used, smallest, -squares, violation), Move(NONE, 0, 0)
 
 
 @formula
@@ -86,55 +90,63 @@ def precedes(first: Score, second: Score) -> bool:
 
 
 @formula
-def _copy_row(team: Team, width: int, source: Table, row: int, target: Table, other: int) -> None:
+def _copy_row(team: Team, width: int, source: Table, source_row: int, target: Table, target_row: int) -> None:
     sync(team)
     for position in range(team.thread, width, team.threads):
-        target[other, position] = source[row, position]
+        target[target_row, position] = source[source_row, position]
     sync(team)
 
 
 @formula
-def _descend(team: Team, instance: Instance, job: Shaking, trial: int, move: tuple[int, int, int]) -> Score:
+def _descend(team: Team, instance: Instance, job: Shaking, trial: int, move: Move) -> Score:
     """Make the move, and then move customers out of the smallest route for as long as one fits elsewhere."""
-    packed, moves = job.work.packed, layer(job.work.moves, trial)
+    packed, moves = job.trials.packed, layer(job.trials.moves, trial)
     while True:
         sync(team)
         if team.thread == 0:
             moves[0, KIND], moves[0, FIRST_CUT], moves[0, SECOND_CUT] = move
-            moves[1, KIND], packed.totals[trial, STALE] = NONE, 1
-        apply_moves(team, instance, job.work, trial)
+            moves[1, KIND] = NONE
+            packed.totals[trial, STALE] = 1
+        apply_moves(team, instance, job.trials, trial)
         sync(team)
         summarise(team, instance, packed, trial)
         sync(team)
         score, move = evaluate(team, instance, packed, trial)
-        if move[0] == NONE:
+        if move.kind == NONE:
             return score
 
 
 @program
 def search_neighbourhoods(team: Team, instance: Instance, job: Shaking, search: int) -> None:
     """A local search, and then up to `steps` of shaking and local search, for one solution."""
-    packed, controls = job.work.packed, job.controls
-    step, stale, k = controls[search, STEP], controls[search, STALE_STEPS], controls[search, NEIGHBOURHOOD]
-    best, trial, score = 2 * team.number, 2 * team.number + 1, Score(NO_MOVE, 0, 0, 0)
+    packed, status = job.trials.packed, job.status
+    step, stale = status[search, STEP], status[search, STALE_STEPS]
+    neighbourhood = status[search, NEIGHBOURHOOD]
+    best, trial = 2 * team.number, 2 * team.number + 1
+    score = Score(NO_MOVE, 0, 0, 0)
     _copy_row(team, packed.width, job.rows, search, packed.rows, best)
-    for turn in range(job.steps + 1):
-        move, key = (NONE, 0, 0), draw(controls[search, KEY], step)
+    for turn in range(job.steps + 1):  # The first turn has no shake. One loop keeps the local search compiled once.
+        move = Move(NONE, 0, 0)
         if turn > 0:
             if stale >= job.patience:
                 break
-            move = shake(instance, state_of(packed, best), packed.totals[best, LENGTH] - 1, k, key)
-            step, stale, k = step + 1, stale + 1, (k + 1) % NEIGHBOURHOODS
-            if move[0] == NONE:
+            cuts, key = packed.totals[best, LENGTH] - 1, draw(status[search, SEED], step)
+            move = shake(instance, state_of(packed, best), cuts, neighbourhood, key)
+            step += 1
+            stale += 1
+            neighbourhood = (neighbourhood + 1) % NEIGHBOURHOODS
+            if move.kind == NONE:
                 continue
         _copy_row(team, packed.width, packed.rows, best, packed.rows, trial)
-        found = _descend(team, instance, job, trial, move)
-        if turn > 0 and precedes(found, score):
-            stale, k = 0, 0
-        if not precedes(score, found):  # Taking ties lets it cross the plateaus of e(s), which are wide.
-            best, trial, score = trial, best, found
+        trial_score = _descend(team, instance, job, trial, move)
+        if turn > 0 and precedes(trial_score, score):
+            stale, neighbourhood = 0, 0
+        if not precedes(score, trial_score):  # Taking ties lets it cross the plateaus of e(s), which are wide.
+            best, trial = trial, best
+            score = trial_score
     _copy_row(team, packed.width, packed.rows, best, job.rows, search)
     if team.thread == 0:
-        controls[search, STEP], controls[search, STALE_STEPS], controls[search, NEIGHBOURHOOD] = step, stale, k
+        status[search, STEP], status[search, STALE_STEPS] = step, stale
+        status[search, NEIGHBOURHOOD] = neighbourhood
         for level in range(len(score)):
-            store_int64(controls, search, SCORE + 2 * level, score[level])
+            store_int64(status, search, SCORE + 2 * level, score[level])

@@ -1,5 +1,7 @@
 """A random feasible move from one of six neighbourhoods: relocate, swap and 2-opt, between routes and inside one."""
 
+from typing import NamedTuple
+
 from routewarp.kernels.formulas.distance import travel
 from routewarp.kernels.formulas.instance import Instance
 from routewarp.kernels.formulas.segments import is_broken
@@ -28,14 +30,21 @@ NEIGHBOURHOODS = 6
 PAIRS_TRIED, WALKS_TRIED = 100, 3
 
 
+class Move(NamedTuple):
+    """As in `sweep/moves.py`. Its kind is NONE where there is no move."""
+
+    kind: int
+    first_cut: int
+    second_cut: int
+
+
 @formula
 def _fits_between(instance: Instance, state: Table, kind: int, i: int, j: int) -> bool:
-    a, b = sizes(kind)
-    one, other = side(instance, state, i, a), side(instance, state, j, b)
+    first_size, second_size = sizes(kind)
+    one, other = side(instance, state, i, first_size), side(instance, state, j, second_size)
     if kind == TAILS:
-        move = exchange_tails(
-            instance, one, other, travel(instance, one.before, other.after), travel(instance, other.before, one.after)
-        )
+        to_other, to_one = travel(instance, one.before, other.after), travel(instance, other.before, one.after)
+        outcome = exchange_tails(instance, one, other, to_other, to_one)
     else:
         arcs = (
             travel(instance, one.before, other.head),
@@ -43,8 +52,8 @@ def _fits_between(instance: Instance, state: Table, kind: int, i: int, j: int) -
             travel(instance, other.before, one.head),
             travel(instance, one.head, other.after),
         )
-        move = exchange(instance, a, b, one, other, arcs)
-    return move.valid and not is_broken(instance, move.first) and not is_broken(instance, move.second)
+        outcome = exchange(instance, first_size, second_size, one, other, arcs)
+    return outcome.valid and not is_broken(instance, outcome.first) and not is_broken(instance, outcome.second)
 
 
 @formula
@@ -53,39 +62,41 @@ def _in_use(state: Table, cut: int) -> bool:
 
 
 @formula
-def _between(instance: Instance, state: Table, cuts: int, kind: int, key: int) -> tuple[int, int, int]:
-    a, b = sizes(kind)
+def _between_routes(instance: Instance, state: Table, cuts: int, kind: int, key: int) -> Move:
+    first_size, second_size = sizes(kind)
     for attempt in range(PAIRS_TRIED):
         i, j = below(key, 2 * attempt, cuts), below(key, 2 * attempt + 1, cuts)
-        exists = state[END, i] != state[END, j] and i + a < state[END, i] and j + b < state[END, j]
+        exists = state[END, i] != state[END, j] and i + first_size < state[END, i] and j + second_size < state[END, j]
         if exists and _in_use(state, i) and _in_use(state, j) and _fits_between(instance, state, kind, i, j):
-            return (kind, i, j) if i < j else (4 * b + a, j, i)
-    return NONE, 0, 0
+            return Move(kind, i, j) if i < j else Move(BACKWARD if kind == FORWARD else kind, j, i)
+    return Move(NONE, 0, 0)
 
 
 @formula
-def _within(instance: Instance, state: Table, cuts: int, kind: int, key: int) -> tuple[int, int, int]:
-    a, b = sizes(kind)
+def _inside_route(instance: Instance, state: Table, cuts: int, kind: int, key: int) -> Move:
+    first_size, second_size = sizes(kind)
     least_gap = 2 if kind == REVERSE else 0 if kind == SWAP else 1
     for attempt in range(WALKS_TRIED):
-        i, found, j = below(key, attempt, cuts), 0, 0
-        stretch = Stretch(string_from(instance, state, i + a + 1, 1), 0)
-        for gap in range(least_gap, state[END, i] - i - a - b):
+        i, j, feasible_moves = below(key, attempt, cuts), 0, 0
+        first_end = i + first_size
+        stretch = Stretch(string_from(instance, state, first_end + 1, 1), 0)
+        for gap in range(least_gap, state[END, i] - first_end - second_size):
             if gap > 1:
-                stretch = lengthened(instance, state, kind, stretch, i + a + gap)
+                stretch = lengthened(instance, state, kind, stretch, first_end + gap)
             if not is_broken(instance, rearrange(instance, state, kind, i, gap, stretch).first):
-                found += 1
-                j = i + a + gap if below(draw(key, attempt), gap, found) == 0 else j
-        if found:
-            return kind, i, j
-    return NONE, 0, 0
+                feasible_moves += 1
+                if below(draw(key, attempt), gap, feasible_moves) == 0:  # So that all so far have equal odds.
+                    j = first_end + gap
+        if feasible_moves:
+            return Move(kind, i, j)
+    return Move(NONE, 0, 0)
 
 
 @formula
-def shake(instance: Instance, state: Table, cuts: int, neighbourhood: int, key: int) -> tuple[int, int, int]:
-    """A kind and two cuts, or NONE if no draw was feasible. It never adds a route."""
-    operator, within = divmod(neighbourhood, 2)
-    if not within:
-        return _between(instance, state, cuts, FORWARD if operator == 0 else SWAP if operator == 1 else TAILS, key)
-    relocate = FORWARD if key & 1 else BACKWARD
-    return _within(instance, state, cuts, relocate if operator == 0 else SWAP if operator == 1 else REVERSE, key)
+def shake(instance: Instance, state: Table, cuts: int, neighbourhood: int, key: int) -> Move:
+    """Of kind NONE if no draw was feasible. It never adds a route."""
+    operator, is_inside_route = divmod(neighbourhood, 2)
+    if is_inside_route:
+        relocate = FORWARD if key & 1 else BACKWARD
+        return _inside_route(instance, state, cuts, (relocate, SWAP, REVERSE)[operator], key)
+    return _between_routes(instance, state, cuts, (FORWARD, SWAP, TAILS)[operator], key)
