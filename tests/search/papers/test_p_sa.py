@@ -63,6 +63,20 @@ def test_a_cold_chain_only_descends_and_a_hot_one_climbs():
     assert max(map(hot._engine.cost_of, routes_in(hot._current))) > 12
 
 
+def test_a_chain_takes_its_left_neighbours_best_if_that_beats_its_current_solution():
+    """Equation 16, one chain after another, on costs from the checker."""
+    chains = walked(naive.random_problem(4, 12), [[node] for node in range(1, 13)], 12, False, 300, 6, size=60)
+    cost, current, best = chains._engine.cost_of, routes_in(chains._current), routes_in(chains._best)
+    cases = set()
+    for chain in range(1, 60):
+        offer = best[chain - 1]
+        cases.add((cost(offer) < cost(current[chain]), cost(offer) < cost(best[chain])))
+        current[chain], best[chain] = min(current[chain], offer, key=cost), min(best[chain], offer, key=cost)
+    assert cases == {(False, False), (True, False), (True, True)}
+    chains.pass_on()
+    assert (routes_in(chains._current), routes_in(chains._best)) == (current, best)
+
+
 def test_the_master_hands_out_the_best_of_all():
     chains = walked(naive.random_problem(4, 12), [[node] for node in range(1, 13)], 12, False, 40, 1)
     costs = int64_at(chains._best_cost.read(0), 0)

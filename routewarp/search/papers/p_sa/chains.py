@@ -46,12 +46,14 @@ class Chains:
         row = row_of(start, routes)
         rows_shape, costs_shape = (1, size, len(row)), (1, size, 2)
         states_shape = (self._teams, state_rows(engine.instance), routes + engine.count)
-        shapes = rows_shape, rows_shape, costs_shape, states_shape
+        shapes = rows_shape, costs_shape, rows_shape, costs_shape, states_shape
         engine.require(bytes_of(*shapes), f"A line of {size:,} chains")
-        self._current, self._best, self._best_cost, self._states = map(engine.backend.allocate, shapes)
+        buffers = map(engine.backend.allocate, shapes)
+        self._current, self._current_cost, self._best, self._best_cost, self._states = buffers
         self._prices, self._neighbours = engine.upload(engine.price_row()[None, None]), engine.upload(neighbours[None])
         self._job = Metropolis(
             current=self._current.table,
+            current_cost=self._current_cost.table,
             best=self._best.table,
             best_cost=self._best_cost.table,
             prices=self._prices.table,
@@ -82,20 +84,28 @@ class Chains:
                 return
             self._launch(job, range(first, min(first + at_once, self._size)))
 
-    def _adopt(self, takers: np.ndarray, givers: np.ndarray) -> None:
+    def _hand_over(self, givers: np.ndarray, to_current: np.ndarray, to_best: np.ndarray) -> None:
+        """Each chain has a giver, whose best replaces its current solution and its best where these masks say so."""
         rows, costs = self._best.read(0)[givers], self._best_cost.read(0)[givers]
-        for buffer, values in (self._current, rows), (self._best, rows), (self._best_cost, costs):
-            buffer.write((0, takers), values)
+        for own_rows, own_costs, takes in (
+            (self._current, self._current_cost, to_current),
+            (self._best, self._best_cost, to_best),
+        ):
+            if len(takers := np.flatnonzero(takes)):
+                own_rows.write((0, takers), rows[takers])
+                own_costs.write((0, takers), costs[takers])
 
     def pass_on(self) -> None:
-        """A chain whose left neighbour has a better best than its own continues from that."""
-        givers = best_holders(int64_at(self._best_cost.read(0), 0))
-        if len(takers := np.flatnonzero(givers != np.arange(self._size))):
-            self._adopt(takers, givers[takers])
+        """Equation 16, down the line: a chain goes on from its left neighbour's best if that beats where it is now."""
+        current_costs, best_costs = int64_at(self._current_cost.read(0), 0), int64_at(self._best_cost.read(0), 0)
+        givers = np.r_[0, best_holders(best_costs)[:-1]]
+        has_neighbour, offered = np.arange(self._size) > 0, best_costs[givers]
+        self._hand_over(givers, to_current=has_neighbour & (offered < current_costs), to_best=offered < best_costs)
 
     def distribute(self) -> None:
         """The master hands the last chain's best, which has come down the whole line, to all."""
-        self._adopt(np.arange(self._size), np.full(self._size, -1))
+        everyone = np.ones(self._size, bool)
+        self._hand_over(np.full(self._size, self._size - 1), to_current=everyone, to_best=everyone)
 
     def best_cost(self) -> int:
         """That of the last chain."""

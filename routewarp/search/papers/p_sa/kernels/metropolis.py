@@ -37,9 +37,10 @@ NO_ROUTE = -1
 
 
 class Metropolis(NamedTuple):
-    current: Table  # A packed row for each chain.
-    best: Table  # The cheapest row that each chain has had,
-    best_cost: Table  # and its cost, in two cells.
+    current: Table  # A packed row for each chain,
+    current_cost: Table  # and its cost, in two cells.
+    best: Table  # The same of the cheapest that each chain has had.
+    best_cost: Table
     prices: Table  # One row for all.
     neighbours: Table  # [node, rank]: customers that it could well follow.
     states: Table  # A layer for each team: see `linked_routes`.
@@ -159,3 +160,4 @@ def run_chain(team: Team, instance: Instance, job: Metropolis, chain: int) -> No
         pack(state, job.routes, job.best, chain)
     store_int64(job.best_cost, chain, 0, min(cost, best_cost))
     pack(state, job.routes, job.current, chain)
+    store_int64(job.current_cost, chain, 0, cost)
