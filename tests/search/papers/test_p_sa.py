@@ -1,3 +1,5 @@
+from collections import Counter
+
 import numpy as np
 import pytest
 
@@ -5,8 +7,11 @@ from routewarp import Problem
 from routewarp.engine.devices import open_backend
 from routewarp.engine.engine import Engine, split_row
 from routewarp.engine.workspace import int64_at
+from routewarp.kernels.language.interpreted import CheckedTable
 from routewarp.search.papers.p_sa.chains import Chains, best_holders, best_to_follow
 from routewarp.search.papers.p_sa.driver import HOT_SHARE, Schedule
+from routewarp.search.papers.p_sa.kernels.linked_routes import SLOT_OF_NODE
+from routewarp.search.papers.p_sa.kernels.random_moves import move_at
 from tests import naive
 
 
@@ -54,6 +59,24 @@ def test_one_step_reaches_exactly_the_papers_neighbourhood():
     found = routes_in(walked(problem, start, 2, False, 1, 1e9, size=40_000)._current)
     distinct = {tuple(map(tuple, routes)) for routes in found}
     assert {naive.canonical([[(node, None) for node in route] for route in each]) for each in distinct} == expected
+
+
+def test_the_odds_of_the_moves_between_routes_and_inside_one():
+    problem = Problem(capacity=1, coordinates=[(x, 0) for x in range(12)])
+    state = CheckedTable(walked(problem, [[1, 2, 3, 4, 5, 6], [7, 8, 9, 10, 11]], 2, False, 0, 0)._states.read())
+    draws = np.random.default_rng(0).integers(-(1 << 31), 1 << 31, 20_000).tolist()
+
+    def moves_of_customer_1(target):
+        return [move_at(state, state[SLOT_OF_NODE, 1], state[SLOT_OF_NODE, target], bits) for bits in draws]
+
+    def shares(sizes):
+        return pytest.approx({size: count / len(draws) for size, count in Counter(sizes).items()}, abs=0.01)
+
+    or_opt, tails = {(size, 0): 1 / 12 for size in (1, 2, 3)}, {(6, 4): 1 / 4}
+    interchange, swap_or_shift = {(a, b): 1 / 16 for a in (1, 2) for b in (1, 2)}, {(1, 0): 1 / 8, (1, 1): 1 / 8}
+    between = sum(map(Counter, (or_opt, tails, interchange, swap_or_shift)), Counter())
+    assert shares((move.one.size, move.other.size) for move in moves_of_customer_1(7)) == dict(between)
+    assert shares(move.one.size for move in moves_of_customer_1(6)) == {1: 17 / 24, 2: 5 / 24, 3: 2 / 24}
 
 
 def test_a_cold_chain_only_descends_and_a_hot_one_climbs():
