@@ -1,4 +1,4 @@
-from itertools import combinations, pairwise, permutations
+from itertools import combinations, groupby, pairwise, permutations
 
 import numpy as np
 import pytest
@@ -198,6 +198,23 @@ def test_a_geni_insertion_of_type_one():
     [change] = routes._step(geni, np.array([True]), 0)
     assert routes.routes() == [after]
     assert change / run.engine.fixed.cost_scale == 8 - (4 * 1 + 4 * 10)
+
+
+def test_geni_ends_each_tabu_search(monkeypatch):
+    """Line 14 of Algorithm 2, which both searches follow."""
+    launch, names = Engine.launch, []
+
+    def noting(engine, program, *arguments):
+        names.append(program.__name__)
+        launch(engine, program, *arguments)
+
+    monkeypatch.setattr(Engine, "launch", noting)
+    solve(naive.random_problem(3, 20), algorithm="vns-bsts", config=QUICK | {"rounds": 1})
+    steps = [name for name in names if name in ("select_moves", "tabu_step", "three_opt", "geni")]
+    assert [name for name, _ in groupby(steps)] == [
+        *("select_moves", "three_opt", "geni"),
+        *("tabu_step", "three_opt", "geni"),
+    ]
 
 
 @pytest.mark.parametrize("objective", ["vehicles", "distance", "travel-time", "cost"])

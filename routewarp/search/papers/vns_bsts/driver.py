@@ -27,10 +27,9 @@ PROGRAMS = (*ANNEALING, search_neighbourhoods, three_opt, tabu_step, geni, *DESC
 
 def _search_within_routes(run: Run, settings: Settings, members: list[Routes]) -> list[Routes]:
     routes = SingleRoutes(run, settings, [*chain(*members)])
-    routes.refine()
+    routes.post_optimise()  # Of TS-I.
     routes.tabu_search()
-    routes.refine()
-    routes.reinsert()
+    routes.post_optimise()
     found = iter(routes.routes())
     return [list(islice(found, len(member))) for member in members]
 

@@ -58,6 +58,11 @@ class SingleRoutes:
         self._run.engine.launch(program, self._job._replace(step=step), range(len(going)), work, self._teams)
         return self._device_status.read((0, slice(None), CHANGE))
 
+    def post_optimise(self) -> None:
+        """What ends each tabu search: the refinement of section 4.3.2, and then line 14 of Algorithm 2."""
+        self.refine()
+        self.reinsert()
+
     def refine(self) -> None:
         """2-opt and 3-opt, to a local optimum."""
         going = self._sizes > 1
