@@ -8,7 +8,7 @@ from routewarp.engine.devices import open_backend
 from routewarp.engine.engine import Engine
 from routewarp.engine.workspace import Workspace
 from routewarp.search.papers.vns_bsts import Settings
-from routewarp.search.papers.vns_bsts.between_routes import search_between_routes
+from routewarp.search.papers.vns_bsts.between_routes import MOVES, RoutePairs, search_between_routes
 from routewarp.search.papers.vns_bsts.diversification import surcharge
 from routewarp.search.papers.vns_bsts.first_stage import FirstStage
 from routewarp.search.papers.vns_bsts.kernels import route_steps
@@ -111,9 +111,21 @@ def test_tabu_search_between_routes_goes_beyond_a_local_optimum():
     run = run_of(problem)
     population = run.evaluator.pack([push_forward(run).routes])
     run.evaluator.descend(population, moves=("relocate", "or-opt-2", "swap", "exchange", "2-opt*", "2-opt"))
-    local, workspace = population.plan(0), population._workspace
+    local = population.plan(0)
+    workspace = RoutePairs.of(run.engine, [local.routes], local.vehicles + 1)
     [routes] = search_between_routes(run, Settings(), workspace, FirstStage(run, workspace))
     assert Plan(problem, routes).feasible and Plan(problem, routes).cost < local.cost
+
+
+def test_the_first_tabu_search_leaves_the_moves_inside_a_route_to_the_second():
+    """Putting 1, 2, 3 in order would save 2. Customer 4 fills a vehicle, so no move between routes gains anything."""
+    run, routes = run_of(on_a_line([1, 2, 3, -5], delivery=[0, 1, 1, 1, 10])), [[2, 1, 3], [4]]
+    workspace = RoutePairs.of(run.engine, [routes] * 2, 2)
+    assert search_between_routes(run, Settings(), workspace, FirstStage(run, workspace)) == [routes] * 2
+    assert Workspace.of(run.engine, [routes], 2).improve(MOVES)
+    within = SingleRoutes(run, Settings(), routes)
+    within.tabu_search()
+    assert Plan(run.problem, within.routes()).cost == 6 + 10
 
 
 def three_opt_neighbours(route):

@@ -1,4 +1,4 @@
-"""TS-I: tabu search whose list bars a customer from a route."""
+"""TS-I: tabu search over the moves between two routes, whose list bars a customer from a route."""
 
 import numpy as np
 
@@ -8,18 +8,29 @@ from routewarp.engine.workspace import Workspace
 from routewarp.evaluator.moves import Moves
 from routewarp.evaluator.population import Population
 from routewarp.evaluator.tabu_memory import TabuMemory
-from routewarp.kernels.formulas.limits import MOST_PENALTY
+from routewarp.kernels.formulas.limits import MOST_PENALTY, NO_MOVE
+from routewarp.kernels.sweep.route_pairs import PAIR_LAYERS, PAIR_VALUE
 from routewarp.search.papers.vns_bsts.diversification import surcharge
 from routewarp.search.papers.vns_bsts.first_stage import FirstStage
 from routewarp.search.papers.vns_bsts.settings import Settings
 from routewarp.search.run import Run
 
-# The 2-interchange, and the 2-opt moves of the first stage.
-MOVES = kind_bits(("relocate", "or-opt-2", "swap", "exchange", "2-opt*", "2-opt"), reloads=False)
+# The 2-interchange, and the first stage's 2-opt between routes.
+MOVES = kind_bits(("relocate", "or-opt-2", "swap", "exchange", "2-opt*"), reloads=False)
 FEASIBLE = MOST_PENALTY // 2  # A move that breaks a rule costs more than this.
 
 
-def search_between_routes(run: Run, settings: Settings, workspace: Workspace, stage: FirstStage) -> list[Routes]:
+class RoutePairs(Workspace):
+    """A workspace that never chooses a move inside a route: section 4.3.3 gives those to the second tabu list."""
+
+    def select(self, chunk: range, most: int, ceiling: int) -> None:
+        """The sweep keeps a route's best moves with itself on the diagonal, in a layer for allowed and one for tabu."""
+        layers, routes = np.arange(PAIR_VALUE, self.resident * PAIR_LAYERS, PAIR_LAYERS // 2), np.arange(self.slots)
+        self._pairs.write((layers[:, None], routes, routes), NO_MOVE)
+        super().select(chunk, most, ceiling)
+
+
+def search_between_routes(run: Run, settings: Settings, workspace: RoutePairs, stage: FirstStage) -> list[Routes]:
     """Algorithm 2 on each solution of the workspace, in step. Returns the best that each reached."""
     engine, population = run.engine, Population(workspace)
     tenure = max(round(settings.tenure * engine.count), 1)

@@ -7,9 +7,8 @@ import numpy as np
 
 from routewarp.engine.engine import Routes
 from routewarp.engine.programs import ANNEALING, DESCENT, PLACES
-from routewarp.engine.workspace import Workspace
 from routewarp.evaluator.tabu_memory import require_tabu_memory
-from routewarp.search.papers.vns_bsts.between_routes import search_between_routes
+from routewarp.search.papers.vns_bsts.between_routes import RoutePairs, search_between_routes
 from routewarp.search.papers.vns_bsts.first_stage import FirstStage
 from routewarp.search.papers.vns_bsts.kernels.geni import geni
 from routewarp.search.papers.vns_bsts.kernels.lexicographic import search_neighbourhoods
@@ -38,7 +37,8 @@ def _round(run: Run, settings: Settings, start: Solution) -> Solution:
     """Both stages, for each member of the population. Returns the best that any ended with."""
     engine, size = run.engine, run.population or settings.population
     spare = 0 if run.problem.objective == "vehicles" else SPARE_ROUTES
-    workspace = Workspace.of(engine, [start.routes] * size, len(start.routes) + spare)
+    workspace = RoutePairs(engine, size, len(start.routes) + spare)
+    workspace.put(np.arange(size), [start.routes] * size)
     if len(start.routes) > engine.fleet_limit:
         workspace.set_prices(engine.price_row(vehicle=np.inf))
     require_tabu_memory(workspace)  # Now, and not when the first stage has spent the time.
