@@ -49,6 +49,7 @@ HOMES = {
     **dict.fromkeys(["sweep_route", "select_moves", "apply_moves"], "tabu"),
     **dict.fromkeys(["search_neighbourhoods", "three_opt", "tabu_step", "geni"], "vns-bsts"),
     "anneal": "memetic",
+    "price_push_forward": "vns-bsts",
     "insert_pending": "mate",
     "run_chain": "p-sa",
     "search_batches": "split-tabu",

@@ -7,6 +7,7 @@ from routewarp import InputError, Plan, Problem, solve
 from routewarp.engine.devices import open_backend
 from routewarp.engine.engine import Engine
 from routewarp.engine.workspace import Workspace
+from routewarp.kernels.formulas.limits import NO_MOVE
 from routewarp.search.papers.vns_bsts import Settings
 from routewarp.search.papers.vns_bsts.between_routes import MOVES, RoutePairs, search_between_routes
 from routewarp.search.papers.vns_bsts.diversification import surcharge
@@ -16,7 +17,7 @@ from routewarp.search.papers.vns_bsts.kernels.geni import geni
 from routewarp.search.papers.vns_bsts.kernels.lexicographic import Score, precedes
 from routewarp.search.papers.vns_bsts.kernels.tabu_step import tabu_step
 from routewarp.search.papers.vns_bsts.kernels.three_opt import three_opt
-from routewarp.search.papers.vns_bsts.push_forward import push_forward
+from routewarp.search.papers.vns_bsts.push_forward import best_places, push_forward
 from routewarp.search.papers.vns_bsts.within_routes import SingleRoutes
 from routewarp.search.run import Budget, Run
 from tests import naive
@@ -84,7 +85,7 @@ def test_the_first_stage_empties_a_route_that_relocation_alone_cannot():
 @pytest.mark.parametrize("seed", range(3))
 def test_shaking_keeps_every_solution_feasible(seed):
     run = run_of(naive.random_problem(seed, 20))
-    start = push_forward(run)
+    start = push_forward(run, 1)
     workspace = Workspace.of(run.engine, [start.routes] * 4, len(start.routes))
     for member, score in enumerate(FirstStage(run, workspace).search(patience=300)):
         plan = run.engine.plan_of(workspace.routes(member))
@@ -102,14 +103,53 @@ def test_intensification_is_kept_only_where_it_empties_a_route():
 
 
 def test_push_forward_fills_one_route_at_a_time_from_the_farthest_customer():
-    routes = push_forward(run_of(on_a_line([-3, 9, 4, -8], delivery=[0, 5, 5, 5, 5]))).routes
+    routes = push_forward(run_of(on_a_line([-3, 9, 4, -8], delivery=[0, 5, 5, 5, 5])), 1).routes
     assert [sorted(route) for route in routes] == [[2, 3], [1, 4]]
+
+
+@pytest.mark.parametrize(("push_weight", "first_route"), [(0, [1, 2]), (1, [1, 3])])
+def test_the_start_prefers_a_short_detour_to_a_long_wait(push_weight, first_route):
+    """Only one more fits beside customer 1.
+
+    Customer 2 is on the way, but opens late and delays the next stop by 35 or more.
+    Customer 3 is a detour of 4, and delays it by as much.
+    """
+    windows = [[0, 1000], [0, 60], [50, 50], [0, 1000]]
+    problem = on_a_line([10, 5, -2], delivery=[0, 5, 5, 5], windows=windows)
+    routes = push_forward(run_of(problem), push_weight).routes
+    assert first_route in map(sorted, routes)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_place_costs_its_detour_plus_its_weighted_push(seed):
+    """Solomon's c11 and c12, from the checker's costs and a plain timetable."""
+    problem, everyone = one_route(seed)
+    run, route, waiting = run_of(problem), everyone[::2], everyone[1::2]
+    values, cuts = best_places(Workspace(run.engine, 1, 1), route, np.array(waiting), 0.5)
+
+    def timetable(stops):
+        clock, starts = 0, {}
+        for here, there in pairwise([0, *stops, 0]):
+            clock = starts[there] = max(clock + problem.duration(here, there), problem.windows[there, 0])
+            clock += problem.service[there]
+        return starts
+
+    for customer, value, cut in zip(waiting, values, cuts, strict=True):
+        prices = {}
+        for at, follower in enumerate([*route, 0]):
+            longer = [*route[:at], customer, *route[at:]]
+            before, after = (Plan(problem, [each], unserved=everyone) for each in (route, longer))
+            if after.feasible:
+                push = max(timetable(longer)[follower] - timetable(route)[follower], 0)
+                prices[at] = after.cost - before.cost + 0.5 * push
+        assert value < NO_MOVE
+        assert value / run.engine.fixed.cost_scale == pytest.approx(min(prices.values())) == prices[cut]
 
 
 def test_tabu_search_between_routes_goes_beyond_a_local_optimum():
     problem = naive.random_problem(5, 25, objective="distance")
     run = run_of(problem)
-    population = run.evaluator.pack([push_forward(run).routes])
+    population = run.evaluator.pack([push_forward(run, 1).routes])
     run.evaluator.descend(population, moves=("relocate", "or-opt-2", "swap", "exchange", "2-opt*", "2-opt"))
     local = population.plan(0)
     workspace = RoutePairs.of(run.engine, [local.routes], local.vehicles + 1)
@@ -233,14 +273,14 @@ def test_geni_ends_each_tabu_search(monkeypatch):
 def test_it_improves_on_its_start_and_a_seed_names_one_plan(objective):
     problem = naive.random_problem(3, 20, objective=objective)
     one, other = (solve(problem, algorithm="vns-bsts", config=QUICK, threads=threads).plan for threads in (1, 2))
-    assert one.feasible and one.rank < Plan(problem, push_forward(run_of(problem)).routes).rank
+    assert one.feasible and one.rank < Plan(problem, push_forward(run_of(problem), 1).routes).rank
     assert one.routes == other.routes
 
 
 def test_it_comes_down_to_a_hard_fleet_limit():
     loads, windows = [0, 6, 5, 2, 4, 3], [[0, 25]] * 6
     problem = on_a_line([1, 2, 3, 4, 5], delivery=loads, windows=windows, objective="distance", vehicles=2)
-    assert len(push_forward(run_of(problem.replace(vehicles=None))).routes) == 3
+    assert len(push_forward(run_of(problem.replace(vehicles=None)), 1).routes) == 3
     assert solve(problem, algorithm="vns-bsts", config=QUICK).plan.feasible
 
 

@@ -6,11 +6,12 @@ from itertools import chain, islice
 import numpy as np
 
 from routewarp.engine.engine import Routes
-from routewarp.engine.programs import ANNEALING, DESCENT, PLACES
+from routewarp.engine.programs import ANNEALING, DESCENT
 from routewarp.evaluator.tabu_memory import require_tabu_memory
 from routewarp.search.papers.vns_bsts.between_routes import RoutePairs, search_between_routes
 from routewarp.search.papers.vns_bsts.first_stage import FirstStage
 from routewarp.search.papers.vns_bsts.kernels.geni import geni
+from routewarp.search.papers.vns_bsts.kernels.insertion_cost import price_push_forward
 from routewarp.search.papers.vns_bsts.kernels.lexicographic import search_neighbourhoods
 from routewarp.search.papers.vns_bsts.kernels.tabu_step import tabu_step
 from routewarp.search.papers.vns_bsts.kernels.three_opt import three_opt
@@ -21,7 +22,7 @@ from routewarp.search.run import Run
 from routewarp.search.solution import Solution, solution_of
 
 SPARE_ROUTES = 3  # That TS-I may open, where vehicles do not come first.
-PROGRAMS = (*ANNEALING, search_neighbourhoods, three_opt, tabu_step, geni, *DESCENT, *PLACES)
+PROGRAMS = (*ANNEALING, search_neighbourhoods, three_opt, tabu_step, geni, *DESCENT, price_push_forward)
 
 
 def _search_within_routes(run: Run, settings: Settings, members: list[Routes]) -> list[Routes]:
@@ -56,7 +57,7 @@ def search(run: Run, settings: Settings) -> None:
     run.refuse("reloads", "split batches", "--allow-unserved")
     if not run.limited:
         run.log(f"No limit was given: stopping after {settings.rounds} rounds of both stages.")
-    best, rounds = run.start or push_forward(run), 0
+    best, rounds = run.start or push_forward(run, settings.push_weight), 0
     while best.routes and not run.spent() and (run.limited or rounds < settings.rounds):
         best = min(best, _round(run, settings, best))
         run.best.offer(best)

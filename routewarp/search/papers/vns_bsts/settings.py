@@ -14,4 +14,5 @@ class Settings:
     tenure: float = setting(0.4, most=100)
     diversification: float = setting(0.1, least=0, most=1)
     intensify_every: int = 10
+    push_weight: float = setting(1.0, least=0)
     geni_neighbours: int = setting(5, most=1000)
