@@ -164,6 +164,22 @@ def test_a_tabu_move_is_made_only_to_a_feasible_new_best(best, load, route):
     assert route_in(job.routes, 0) == route
 
 
+def test_the_list_has_150_plus_2n_candidates_where_most_draws_give_no_move(monkeypatch):
+    """With one route only two kinds of move exist, and a third of their draws pick one stop twice."""
+    problem, draft, drafted = batched([(customer, 1, 0) for customer in (1, 2, 3)]), batch_tabu._draft, []
+
+    def noting(instance, job, search, move, *arguments):
+        drafted.append(move)
+        return draft(instance, job, search, move, *arguments)
+
+    monkeypatch.setattr(batch_tabu, "_draft", noting)
+    batch_tabu.search_batches(ONE_LANE, interpreted(problem), search_of(problem, [1, 2, 3]), 0)
+    *candidates, made = drafted
+    assert len(candidates) == 150 + 2 * 3
+    assert made in candidates
+    assert len(set(candidates)) == 2 * 3
+
+
 def test_a_random_start_is_feasible():
     engine = engine_of(naive.random_problem(1, 20, capacities=2, batches=True, windows=False))
     assert engine.plan_of(random_start(engine, np.random.default_rng(0))).feasible

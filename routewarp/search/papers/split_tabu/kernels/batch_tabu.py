@@ -37,6 +37,7 @@ TABU_COLUMNS = 4
 DRAFTS = 4  # Rows for each thread: two routes, each as the move leaves it and with its batches combined.
 MOST_EXCESS = 1 << 20  # Of a route, so that its penalty fits in 64 bits.
 NO_VALUE = 1 << 59
+MOST_DRAWS = 64  # For one place on the list, as a solution may have no move at all.
 KIND, ROUTE, PARTNER, POSITION, ITEM, OTHER_POSITION, OTHER_ITEM = range(7)  # The counters of a move's random numbers.
 
 
@@ -119,6 +120,17 @@ def _draw_move(instance: Instance, job: BatchTabu, routes: Table, used: int, key
     if is_inside_route(kind):
         return _draw_inside_route(instance, routes, kind, route, key)
     return _draw_between_routes(instance, job, routes, used, kind, route, key)
+
+
+@formula
+def _draw_candidate(instance: Instance, job: BatchTabu, routes: Table, used: int, key: int) -> Candidate:
+    """Lines 6 to 12 go on until the list is full, so a draw that gives no move is made again."""
+    move = Candidate(NO_KIND, Span(0, 0, 0), Span(0, 0, 0))
+    for attempt in range(MOST_DRAWS):
+        move = _draw_move(instance, job, routes, used, draw(key, attempt))
+        if move.kind != NO_KIND:
+            break
+    return move
 
 
 @formula
@@ -263,7 +275,7 @@ def _iterate(team: Team, instance: Instance, job: BatchTabu, search: int) -> Non
     cost, excess = _cost_and_excess(job, search)
     best, best_number, least = Candidate(NO_KIND, Span(0, 0, 0), Span(0, 0, 0)), rules.candidates, NO_VALUE
     for number in range(team.thread, rules.candidates, team.threads):
-        move = _draw_move(instance, job, layer(job.routes, search), used, draw(key, number))
+        move = _draw_candidate(instance, job, layer(job.routes, search), used, draw(key, number))
         if move.kind == NO_KIND:
             continue
         change = _draft(instance, job, search, move, drafts, first_draft)
