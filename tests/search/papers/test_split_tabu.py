@@ -10,6 +10,7 @@ from routewarp.model.batches import Batches
 from routewarp.search.papers.split_tabu.driver import Settings, random_start, rules_of
 from routewarp.search.papers.split_tabu.kernels import batch_moves, batch_tabu
 from routewarp.search.papers.split_tabu.kernels.batch_moves import ONE, Candidate, Span
+from routewarp.search.papers.split_tabu.searches import Searches
 from tests import naive
 
 
@@ -225,6 +226,24 @@ def test_it_keeps_a_hard_fleet_limit_that_costs_distance():
         problem = batched(batches, distances=far, objective="distance", vehicles=vehicles)
         plan = solve(problem, algorithm="split-tabu", iterations=100).plan
         assert (plan.feasible, plan.cost) == (True, cost)
+
+
+def test_only_the_first_search_begins_at_the_given_start(monkeypatch):
+    begin, starts = Searches.__init__, []
+
+    def noting(searches, engine, routes, *arguments):
+        starts.extend(routes)
+        begin(searches, engine, routes, *arguments)
+
+    monkeypatch.setattr(Searches, "__init__", noting)
+    problem, given = batched([(customer, 3, 0) for customer in range(1, 7)]), [[node] for node in range(1, 7)]
+    solve(
+        problem, algorithm="split-tabu", start=given, iterations=200, config={"patience": 1, "patience_per_customer": 1}
+    )
+    first, *later = starts
+    assert sorted(first) == given
+    assert {len(start) for start in later} == {2}  # A random start fills each vehicle in turn.
+    assert len(set(map(str, later))) > 1
 
 
 def test_one_batch():

@@ -14,6 +14,7 @@ from routewarp.search.papers.split_tabu.kernels.batch_tabu import Rules, search_
 from routewarp.search.papers.split_tabu.searches import Searches
 from routewarp.search.run import Run
 from routewarp.search.settings import setting
+from routewarp.search.solution import Solution
 
 OVERRIDING_PRICE = 1 << 42  # In fixed point, a vehicle's price that no saving in distance makes up for.
 HIGHEST_PENALTY = 1 << 38  # In fixed point. Times any excess, it stays inside 64 bits.
@@ -82,12 +83,12 @@ def rules_of(engine: Engine, settings: Settings, fewest_routes: int, started_wit
     )
 
 
-def _tabu_search(run: Run, settings: Settings, fewest_routes: int) -> tuple[int, int]:
+def _tabu_search(run: Run, settings: Settings, fewest_routes: int, given: Solution | None) -> tuple[int, int]:
     """One run of the paper's algorithm. Returns the fleet that it ended with, and that of its best solution."""
     engine, size = run.engine, run.population or settings.population
     starts: list[Routes] = []
     while len(starts) < size and not (starts and run.spent()):
-        starts.append(run.start.routes if run.start else random_start(engine, run.rng))
+        starts.append(given.routes if given else random_start(engine, run.rng))
     best = starts[0]
     run.best.offer(best)
     rules = rules_of(engine, settings, fewest_routes, max(map(len, starts)))
@@ -113,8 +114,10 @@ def search(run: Run, settings: Settings) -> None:
         construct(run, 1)
     run.phase = "tabu search"
     target = lower_bound = fewest_possible(run.engine)
+    given = run.start
     while True:
-        last_fleet, best_fleet = _tabu_search(run, settings, target)
+        last_fleet, best_fleet = _tabu_search(run, settings, target, given)
+        given = None  # Restarts are random, or each would search the same ground again.
         # Batches need not pack into the fleet that their total suggests. Then elimination must stop sooner.
         overreached = run.problem.objective == "vehicles" and last_fleet < best_fleet
         if run.spent() or not (run.limited or overreached):
