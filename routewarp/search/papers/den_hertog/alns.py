@@ -1,18 +1,19 @@
 """Large Neighborhood Search with adaptive weights, section 5.4."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 
 import numpy as np
 
 from routewarp.engine.programs import ANNEALING, PACKING
 from routewarp.kernels.formulas.limits import PADDING
 from routewarp.kernels.sweep.regret import choose_candidate
+from routewarp.model.errors import InputError
 from routewarp.search.papers.den_hertog import sih, vnd_tabu
 from routewarp.search.papers.den_hertog.destroy import Destroyer
 from routewarp.search.papers.den_hertog.kernels.trip_moves import best_trip_move
 from routewarp.search.papers.den_hertog.kernels.trip_places import price_trip_places
 from routewarp.search.papers.den_hertog.records import Records
-from routewarp.search.papers.den_hertog.repair import METHODS, Repairer
+from routewarp.search.papers.den_hertog.repair import Repairer
 from routewarp.search.papers.den_hertog.schedules import Schedules
 from routewarp.search.papers.den_hertog.vnd import descend
 from routewarp.search.run import Run
@@ -34,6 +35,27 @@ class Settings(sih.Settings):
     repair_reward: float = setting(1.2, least=1, most=100)
     repair_decay: float = setting(0.975, most=1)
     stale_iterations: int = 100
+    random_removal: bool = True
+    smallest_tour_removal: bool = True
+    smallest_trip_removal: bool = True
+    longest_tour_removal: bool = True
+    longest_trip_removal: bool = True
+    cost_removal: bool = True
+    cluster_removal: bool = True
+    greedy_repair: bool = True
+    random_repair: bool = True
+    grasp_repair: bool = True
+    regret_repair: bool = True
+
+    def __post_init__(self) -> None:
+        for family in "removal", "repair":
+            if not self.switched_on(family):
+                raise InputError(f"alns needs a {family} method, and every setting that ends in _{family} is false")
+
+    def switched_on(self, family: str) -> list[str]:
+        """The names of the methods of removal, or of repair, that take part."""
+        names = (field.name for field in fields(self))
+        return [name for name in names if name.endswith(f"_{family}") and getattr(self, name)]
 
 
 class Roulette:
@@ -57,17 +79,19 @@ def improve(starter: sih.Sih, schedules: Schedules, settings: Settings) -> None:
     run.phase = "LNS"
     shares = settings.random_share, settings.cost_share, settings.cluster_share, settings.grasp_share
     *removed, grasp_places = (max(round(share * run.problem.num_customers), 1) for share in shares)
-    destroy_methods = Destroyer(schedules, inserter.durations, rng).methods(*removed)
+    removals = Destroyer(schedules, inserter.durations, rng).methods(*removed)
+    destroy_methods = [removals[name] for name in settings.switched_on("removal")]
+    repair_methods = np.array(settings.switched_on("repair"))
     repairer = Repairer(schedules, inserter, rng, grasp_places, settings.regret)
     destroy_wheel = Roulette(schedules.size, len(destroy_methods), settings.destroy_reward, settings.destroy_decay)
-    repair_wheel = Roulette(schedules.size, len(METHODS), settings.repair_reward, settings.repair_decay)
+    repair_wheel = Roulette(schedules.size, len(repair_methods), settings.repair_reward, settings.repair_decay)
 
     best = Records(run, schedules, settings.stale_iterations)
     while best.searching.any() and not stop():
         destroy, repair = destroy_wheel.choose(rng), repair_wheel.choose(rng)
         taken = np.array([method() for method in destroy_methods])[destroy, schedules.each]
         schedules.edit(np.where(taken & best.searching[:, None], PADDING, schedules.rows))
-        repairer.repair(repair, stop)
+        repairer.repair(repair_methods[repair], stop)
         improved = best.update()
         schedules.put(best.rows)
         destroy_wheel.update(destroy, improved)

@@ -15,17 +15,17 @@ class Destroyer:
     durations: np.ndarray  # [node, node]
     rng: np.random.Generator
 
-    def methods(self, at_random: int, by_cost: int, in_cluster: int) -> list[Callable[[], np.ndarray]]:
-        """In the thesis's order. The arguments are numbers of customers."""
-        return [
-            partial(self.random, at_random),
-            partial(self.smallest, tour=True),
-            partial(self.smallest, tour=False),
-            partial(self.longest, tour=True),
-            partial(self.longest, tour=False),
-            partial(self.costliest, by_cost),
-            partial(self.cluster, in_cluster),
-        ]
+    def methods(self, at_random: int, by_cost: int, in_cluster: int) -> dict[str, Callable[[], np.ndarray]]:
+        """By the names of their settings. The arguments are numbers of customers."""
+        return {
+            "random_removal": partial(self.random, at_random),
+            "smallest_tour_removal": partial(self.smallest, tour=True),
+            "smallest_trip_removal": partial(self.smallest, tour=False),
+            "longest_tour_removal": partial(self.longest, tour=True),
+            "longest_trip_removal": partial(self.longest, tour=False),
+            "cost_removal": partial(self.costliest, by_cost),
+            "cluster_removal": partial(self.cluster, in_cluster),
+        }
 
     def random(self, count: int) -> np.ndarray:
         return self._least(self.rng.random(self.schedules.rows.shape), count)

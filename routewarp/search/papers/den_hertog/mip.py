@@ -1,4 +1,4 @@
-"""MIP-Start, section 5.5: the best heuristic plan is handed to HiGHS, which improves it and proves a bound."""
+"""MIP-Start, section 5.5: HiGHS improves the best heuristic plan and proves a bound. It may also start cold."""
 
 import math
 import warnings
@@ -28,6 +28,7 @@ PROGRAMS = (*ANNEALING, price_trip_places, best_trip_move, choose_candidate, *PA
 @dataclass(frozen=True)
 class Settings:
     minutes: float = 30.0
+    warm_start: bool = True
     start_share: float = setting(0.5, least=0, most=1)
     threads: int = setting(1, most=1024)
 
@@ -136,11 +137,13 @@ def _refuse_if_too_large(run: Run) -> None:
 
 def search(run: Run, settings: Settings) -> None:
     run.refuse("split batches", "--allow-unserved")
+    if run.start is not None and not settings.warm_start:
+        raise InputError("warm_start is false, so --algorithm mip cannot use --start; leave out one of the two")
     highs.require_highs()
     _refuse_if_too_large(run)
     if not run.limited:
         run.log(f"No limit was given: stopping at a proof, or after {settings.minutes:g} minutes.")
-    if run.start is None:
+    if settings.warm_start and run.start is None:
         heuristic = alns.Settings()
         starter = Sih(run, heuristic, lambda: run.spent() or _share(run, settings) >= settings.start_share)
         alns.run_once(starter, heuristic)
@@ -150,3 +153,5 @@ def search(run: Run, settings: Settings) -> None:
             prover.vehicles_first()
         else:
             prover.cost_first()
+    if not settings.warm_start and run.best.solution is None:
+        run.log("HiGHS found no plan, and with warm_start false there is no other.")

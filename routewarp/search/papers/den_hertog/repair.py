@@ -12,7 +12,7 @@ from routewarp.search.papers.den_hertog.insertion import Inserter, candidates_of
 from routewarp.search.papers.den_hertog.schedules import Schedules
 
 Choice = tuple[np.ndarray, np.ndarray]
-METHODS = GREEDY, RANDOM, GRASP, REGRET = range(4)
+METHODS = GREEDY, RANDOM, GRASP, REGRET = "greedy_repair", "random_repair", "grasp_repair", "regret_repair"
 
 
 def among_cheapest(values: np.ndarray, most: int, rng: np.random.Generator) -> Choice:
@@ -40,7 +40,7 @@ class Repairer:
     grasp_places: int
     regret: int
 
-    def _choose(self, method: int, values: np.ndarray) -> Choice:
+    def _choose(self, method: str, values: np.ndarray) -> Choice:
         if method == GREEDY:
             return cheapest(values)
         if method == REGRET:

@@ -1,8 +1,11 @@
+from dataclasses import fields
+
 import numpy as np
 import pytest
 
+from routewarp import InputError, solve
 from routewarp.kernels.formulas.limits import NO_MOVE
-from routewarp.search.papers.den_hertog.alns import Roulette
+from routewarp.search.papers.den_hertog.alns import Roulette, Settings
 from routewarp.search.papers.den_hertog.destroy import Destroyer
 from routewarp.search.papers.den_hertog.insertion import Inserter
 from routewarp.search.papers.den_hertog.kernels.trip_places import NEW_TOUR, NEW_TRIP
@@ -77,6 +80,40 @@ def test_regret_keeps_the_last_seat_for_the_customer_that_has_no_other():
     problem = road([30, 20, 29, 5], [1, 2, 1, 2], windows=[(0, 60)] * 5)
     assert repaired(problem, [[1], [2]], GREEDY) == [[[1, 3]], [[2], [4]]]
     assert repaired(problem, [[1], [2]], REGRET) == [[[1, 4]], [[2, 3]]]
+
+
+def switched_off(family):
+    return {field.name: False for field in fields(Settings) if field.name.endswith(family)}
+
+
+@pytest.mark.parametrize(
+    ("removal", "expected", "repair"),
+    [
+        ("smallest_tour_removal", [7, 8, 9, 10], "regret_repair"),
+        ("smallest_trip_removal", [4], "grasp_repair"),
+        ("longest_tour_removal", [1, 2, 3, 4, 5, 6], "random_repair"),
+        ("longest_trip_removal", [7, 8, 9, 10], "greedy_repair"),
+        ("cost_removal", [4, 7], "regret_repair"),
+    ],
+)
+def test_only_the_methods_that_are_switched_on_take_part(removal, expected, repair, monkeypatch):
+    mend, asked = Repairer.repair, set()
+
+    def noting(repairer, methods, stop):
+        missing = (tuple(np.flatnonzero(row).tolist()) for row in repairer.schedules.unrouted())
+        asked.update(zip(missing, methods.tolist(), strict=True))
+        mend(repairer, methods, stop)
+
+    monkeypatch.setattr(Repairer, "repair", noting)
+    config = switched_off("_removal") | switched_off("_repair") | {removal: True, repair: True, "after": "sih"}
+    solve(road(PLACES, capacity=4), algorithm="alns", config=config, start=TOURS, iterations=1, population=40)
+    assert asked == {(tuple(expected), repair)}
+
+
+@pytest.mark.parametrize("family", ["removal", "repair"])
+def test_a_family_with_no_method_is_refused(family):
+    with pytest.raises(InputError, match=f"needs a {family} method"):
+        solve(road([1]), algorithm="alns", config=switched_off(family))
 
 
 def test_weights_grow_with_a_gain_and_shrink_without():

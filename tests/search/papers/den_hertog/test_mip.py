@@ -112,6 +112,33 @@ def test_highs_takes_the_start_as_its_first_solution():
     assert model.cost @ found[0] == pytest.approx(start.cost)
 
 
+@pytest.mark.parametrize("objective", ["vehicles", "cost"])
+def test_a_cold_start_hands_highs_no_plan_and_reaches_the_brute_force_s_optimum(objective, monkeypatch):
+    minimise, starts = highs.minimise, []
+
+    def noting(job, *arguments):
+        starts.append(job["start"])
+        return minimise(job, *arguments)
+
+    monkeypatch.setattr(highs, "minimise", noting)
+    problem = random_problem(2, customers=5, reloads=True, objective=objective)
+    result, log = prove(problem, start=None, config={"warm_start": False})
+    assert starts[0] is None
+    assert (result.plan.cost, result.plan.vehicles) == brute_force(problem)
+    assert "Proved optimal" in log
+
+
+def test_a_cold_start_that_runs_out_of_time_says_why_it_has_no_plan():
+    result, log = prove(road([1, 2]), start=None, config={"warm_start": False}, time_limit=0)
+    assert not result.plan.feasible
+    assert "warm_start" in log
+
+
+def test_a_cold_start_refuses_a_start_plan():
+    with pytest.raises(InputError, match="cannot use --start"):
+        prove(road([1, 2]), config={"warm_start": False})
+
+
 def test_stopping_ends_the_solver_s_process_and_keeps_the_plan():
     before = set(psutil.Process().children())
     result, log = prove(random_problem(1, customers=40), progress=lambda _: set(psutil.Process().children()) > before)
