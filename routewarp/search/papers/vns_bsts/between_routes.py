@@ -9,9 +9,9 @@ from routewarp.evaluator.moves import Moves
 from routewarp.evaluator.population import Population
 from routewarp.evaluator.tabu_memory import TabuMemory
 from routewarp.kernels.formulas.limits import MOST_PENALTY, NO_MOVE
-from routewarp.kernels.sweep.route_pairs import PAIR_LAYERS, PAIR_VALUE
 from routewarp.search.papers.vns_bsts.diversification import surcharge
 from routewarp.search.papers.vns_bsts.first_stage import FirstStage
+from routewarp.search.papers.vns_bsts.kernels.inside_moves import inside_move_cells
 from routewarp.search.papers.vns_bsts.settings import Settings
 from routewarp.search.run import Run
 
@@ -24,9 +24,7 @@ class RoutePairs(Workspace):
     """A workspace that never chooses a move inside a route: section 4.3.3 gives those to the second tabu list."""
 
     def select(self, chunk: range, most: int, ceiling: int) -> None:
-        """The sweep keeps a route's best moves with itself on the diagonal, in a layer for allowed and one for tabu."""
-        layers, routes = np.arange(PAIR_VALUE, self.resident * PAIR_LAYERS, PAIR_LAYERS // 2), np.arange(self.slots)
-        self._pairs.write((layers[:, None], routes, routes), NO_MOVE)
+        self._pairs.write(inside_move_cells(self.resident, self.slots), NO_MOVE)
         super().select(chunk, most, ceiling)
 
 
