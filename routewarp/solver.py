@@ -3,6 +3,7 @@
 import math
 import signal
 import threading
+import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -10,18 +11,20 @@ from importlib import import_module
 from numbers import Integral, Real
 from typing import Any
 
+from routewarp.engine import devices
 from routewarp.engine.devices import open_backend
-from routewarp.engine.engine import Engine
-from routewarp.model.errors import InputError
+from routewarp.model.errors import InputError, InputWarning
 from routewarp.model.plan import Plan
 from routewarp.model.problem import Problem
 from routewarp.model.result import Progress, Result
 from routewarp.model.screening import unservable
-from routewarp.search.construction import repair
+from routewarp.search.attempts import Request, run_on
 from routewarp.search.registry import ALGORITHMS
 from routewarp.search.run import Budget, Run
 from routewarp.search.settings import Config, load_settings
+from routewarp.search.side_by_side import run_on_both
 
+WORTH_A_GPU = 256  # Teams.
 MOST_NAMED = 20
 LARGEST_POPULATION = 1_000_000
 # Bytes of main memory for each population or table. A cluster's worker sets it for the thread that runs its job.
@@ -57,24 +60,53 @@ def solve(
     _require("population", population, Integral, 1, LARGEST_POPULATION)
     driver = import_module(ALGORITHMS[algorithm])
     settings = load_settings(driver.Settings, algorithm, config)
-    hopeless = _screen(problem, allow_unserved)
+    hopeless = screen(problem, allow_unserved)
     given = None if start is None else _start_plan(problem, start, allow_unserved)
 
-    device = open_backend(backend, threads, log)
-    engine = Engine(problem, device, main_memory_limit.get() if device.name == "cpu" else None)
     budget, quiet = Budget(time_limit, iterations), lambda _: None
-    run = Run(engine, algorithm, budget, seed, population, hopeless, progress, log or quiet)
-    with _stopping_on_interrupt(run):
-        engine.prepare(driver.PROGRAMS if run.nodes else ())
-        if given is not None and run.nodes:
-            run.best.offer_plan(given)
-            run.start = repair(run, engine.nodes_of(given.routes, given.batches), given.feasible)
-        if run.nodes:
-            driver.search(run, settings)
-        run.report(final=True)
-    plan, history = run.best.plan(), run.best.history
+    request = Request(
+        problem,
+        algorithm,
+        driver,
+        settings,
+        budget,
+        seed,
+        population,
+        hopeless,
+        given,
+        progress,
+        log or quiet,
+        main_memory_limit.get(),
+    )
+    return result_of(_run(request, backend, threads))
+
+
+def _run(request: Request, backend: str, threads: int | None) -> Run:
+    """`auto` takes a GPU only where that cannot make the plan worse or the run longer."""
+    log = request.log
+    if backend != "auto" or not devices.may_have_gpu():
+        return run_on(request, open_backend(backend, threads, log), guard=_stopping_on_interrupt)
+    if request.budget.seconds is not None and not getattr(request.driver, "RUNS_ON_THE_HOST", False):
+        return run_on_both(request, open_backend("cpu", threads, log), _stopping_on_interrupt)
+    if max(request.population or 0, getattr(request.settings, "width", 0)) < WORTH_A_GPU:
+        log(f"Running on the CPU: with no time limit, a GPU pays from a width or population of {WORTH_A_GPU}.")
+        backend = "cpu"
+    return run_on(request, open_backend(backend, threads, log), guard=_stopping_on_interrupt)
+
+
+def result_of(run: Run) -> Result:
+    run.report(final=True)
+    for doubt in run.doubts:
+        warnings.warn(doubt, InputWarning, stacklevel=3)
     return Result(
-        plan, history, run.seconds(), run.iteration, algorithm, engine.backend.name, run.interrupted, run.bound
+        run.best.plan(),
+        run.best.history,
+        run.seconds(),
+        run.iteration,
+        run.algorithm,
+        run.finder,
+        run.interrupted,
+        run.bound,
     )
 
 
@@ -84,7 +116,7 @@ def _require(name: str, value: Any, kind: type, least: int, most: float = math.i
         raise InputError(f"{name} must be a {'whole ' * (kind is Integral)}number {limits}, not {value!r}")
 
 
-def _screen(problem: Problem, allow_unserved: bool) -> list[int] | None:
+def screen(problem: Problem, allow_unserved: bool) -> list[int] | None:
     reasons = unservable(problem)
     if allow_unserved:
         return list(reasons)

@@ -5,14 +5,15 @@ from itertools import cycle, islice
 
 import numpy as np
 
-from routewarp.engine.annealer import Annealer, Member, Ruin
+from routewarp.engine.annealer import Annealer, Member
+from routewarp.engine.chains import Ruin
 from routewarp.engine.engine import Engine, Routes, row_of, split_row
 from routewarp.search.construction import construct
 from routewarp.search.run import Budget, Run
 from routewarp.search.scales import typical_arc
 
 PARENTS = 8
-LEGS = 10  # Of ruin and recreate. They shed most of the routes that a construction has too many.
+LAUNCHES = 10  # Of ruin and recreate. They shed most of the routes that a construction has too many.
 SHUFFLED_SHARE, LEAST_SHUFFLED = 0.05, 8  # Of the nodes, so that copies differ in all but the tiniest instances.
 
 
@@ -22,7 +23,7 @@ def parents(engine: Engine, seed: int) -> tuple[list[Routes], float]:
     starts, hard = construct(run, PARENTS), engine.price_row()
     arc = typical_arc(engine, min(starts))
     annealer = Annealer(engine, [Member(each.routes, len(each.routes), hard, each.absent) for each in starts], Ruin())
-    for _ in range(LEGS):
+    for _ in range(LAUNCHES):
         annealer.run(min(annealer.steps_per_launch, 2 * engine.count), arc, run.rng, lambda: False)
     return [[*routes, absent] if absent else routes for routes, absent in annealer.last()], arc
 

@@ -66,7 +66,7 @@ def _memory_for_a_job(worker: Worker) -> int | None:
 
 
 def call(function: Callable[..., Any], argument: Any, problem: Problem) -> Any:
-    from routewarp.solver import main_memory_limit  # before the memory is measured, since it loads numba
+    from routewarp.solver import main_memory_limit  # before the memory is measured
 
     worker = get_worker()
     before = main_memory_limit.set(_memory_for_a_job(worker))

@@ -10,10 +10,10 @@ from typing import Any
 import numpy as np
 import psutil
 
-from routewarp.cpu_fallback.processor import load, this_processor
-from routewarp.kernels.language.arguments import Common, pack
+from routewarp.cpu_fallback.processor import cpu_target, load
+from routewarp.kernels.language.arguments import Common
 from routewarp.kernels.language.backend import Shape, padded
-from routewarp.kernels.language.compiler import Compiler, Log, Target, usable_cores
+from routewarp.kernels.language.compiler import Compiler, Log, usable_cores
 from routewarp.kernels.language.lanes import Program
 from routewarp.kernels.language.tables import CACHE_LINE, table_at
 
@@ -41,7 +41,13 @@ class CpuBackend:
     def __init__(self, threads: int | None = None, log: Log = None) -> None:
         self.teams = threads or usable_cores()
         self._helpers = ThreadPoolExecutor(max(self.teams - 1, 1), "routewarp")
-        self.compiler = Compiler(Target("routewarp.cpu_fallback.compiling", (this_processor(),)), load, log)
+        self.compiler = Compiler(cpu_target(), load, log)
+
+    def clock(self) -> float:
+        return self.compiler.clock()
+
+    def resident(self, program: Program, common: Common) -> int:
+        return self.teams
 
     def free_bytes(self) -> int:
         free = psutil.virtual_memory().available
@@ -53,7 +59,7 @@ class CpuBackend:
         return HostBuffer(shape, padded(shape) if pad else shape)
 
     def launch(self, program: Program, common: Common, job: Any, items: range, work: float, teams: int) -> None:
-        kernel, block = self.compiler.kernel(program, common), common.block + pack(job)
+        kernel, block = self.compiler.kernel(program, common), common.block_with(job)
         threads = max(1, min(teams, len(items), int(work * len(items) / WORTH_A_THREAD)))
         counter = ctypes.c_int(items.start)
         rest = ctypes.addressof(counter), max(1, len(items) // (threads * SHARES_A_THREAD)), items.stop

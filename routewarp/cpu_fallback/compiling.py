@@ -43,7 +43,48 @@ def _work(program: Program, team: Team, common: Any, job: Any, counter: int, sha
             program(team, common, job, item)
 
 
-def _module(program: Program, common: Any, width: int) -> ir.Module:
+def _now(clock: int) -> Any:
+    """In nanoseconds."""
+
+
+@THREADS.of(_now)
+def _clock_gettime(unit: Unit, _: Type) -> Any:
+    def emit(writer: Writer, clock: Any) -> Any:
+        moment = writer.variable(ir.ArrayType(I64, 2))
+        writer.intrinsic("clock_gettime", I32, clock, moment)
+        seconds, nanoseconds = (writer.extract_value(writer.load(moment), k) for k in range(2))
+        return writer.add(writer.mul(seconds, I64(10**9)), nanoseconds)
+
+    return types.int64, emit
+
+
+def _note(address: int, index: int, value: int) -> None:
+    """Write to an array of int64."""
+
+
+@THREADS.of(_note)
+def _store(unit: Unit, *_: Type) -> Any:
+    def emit(writer: Writer, address: Any, index: Any, value: Any) -> None:
+        writer.store(value, writer.gep(writer.inttoptr(address, I64.as_pointer()), [index]))
+
+    return types.none, emit
+
+
+@formula
+def _work_timed(
+    program: Program, team: Team, common: Any, job: Any, times: int, teams: int, stop: int, clock: int
+) -> None:
+    """Play each of a GPU's teams in turn, and note the time that it took. `team.number` brings the first item."""
+    began = _now(clock)
+    for number in range(min(teams, stop - team.number)):
+        for item in range(team.number + number, stop, teams):
+            program(Team(0, team.thread, team.threads, team.width), common, job, item)
+        ended = _now(clock)
+        _note(times, number, ended - began)
+        began = ended
+
+
+def _module(program: Program, common: Any, width: int, clock: int | None = None) -> ir.Module:
     """Its entry takes the block of arguments, the team's number, and the counter, share and stop of `_work`."""
     unit = Unit([THREADS, VECTORS, ARITHMETIC, CONTAINERS], width)
     entry = ir.Function(unit.module, ir.FunctionType(ir.VoidType(), [I64.as_pointer(), I32, I64, I32, I32]), ENTRY)
@@ -54,14 +95,18 @@ def _module(program: Program, common: Any, width: int) -> ir.Module:
     given = type_of_argument(type(common), common), type_of_argument(job_class(program))
     arguments = Known(program), type_of_argument(Team), *given, types.int64, int32, int32
     team = number, I32(0), I32(1), I32(width)
-    writer.apply(_work, arguments, (), team, *(writer.unpack(kind, words) for kind in given), *shares)
+    values = (), team, *(writer.unpack(kind, words) for kind in given), *shares
+    if clock is None:
+        writer.apply(_work, arguments, *values)
+    else:
+        writer.apply(_work_timed, (*arguments, int32), *values, I32(clock))
     writer.ret_void()
     return unit.module
 
 
-def build(program: Program, common: Any, processor: Processor) -> bytes:
+def build(program: Program, common: Any, processor: Processor, clock: int | None = None) -> bytes:
     machine = processor.machine()
-    module = binding.parse_assembly(str(_module(program, common, processor.lanes)))
+    module = binding.parse_assembly(str(_module(program, common, processor.lanes, clock)))
     module.triple, module.data_layout = machine.triple, str(machine.target_data)
     module.verify()
     options = binding.create_pipeline_tuning_options(speed_level=2)

@@ -8,6 +8,8 @@ from typing import Any, NamedTuple
 import llvmlite
 from llvmlite import binding
 
+from routewarp.kernels.language.compiler import Target
+
 ENTRY = "kernel"
 KERNEL = ctypes.CFUNCTYPE(None, ctypes.c_char_p, ctypes.c_int, ctypes.c_void_p, ctypes.c_int, ctypes.c_int)
 
@@ -38,6 +40,11 @@ def this_processor() -> Processor:
     except RuntimeError:  # LLVM cannot list them on every system.
         features = ""
     return Processor(binding.get_process_triple(), binding.get_host_cpu_name(), features, llvmlite.__version__)
+
+
+def cpu_target(clock: int | None = None) -> Target:
+    """With the number of a system clock, a kernel times each of its teams by it."""
+    return Target("routewarp.cpu_fallback.compiling", (this_processor(), clock))
 
 
 def load(code: bytes) -> Callable[..., None]:

@@ -62,6 +62,12 @@ def _least_lane(unit: Unit, kind: Type) -> Any:
     return kind == INTEGERS and (int32, lambda writer, values: writer.intrinsic(name, I32, values))
 
 
+@VECTORS.of(lanes.team_bits)
+def _team_bits(unit: Unit, team: Type, kind: Type) -> Any:
+    name = f"llvm.vector.reduce.or.v{unit.width}i32"
+    return int32, lambda writer, _, bits: writer.intrinsic(name, I32, writer.convert(bits, kind, INTEGERS))
+
+
 @VECTORS.of(lanes.sync)
 def _sync(unit: Unit, team: Type) -> Any:
     return types.none, lambda writer, _: None

@@ -5,11 +5,13 @@ from typing import Any
 import numpy as np
 
 from routewarp.engine import move_tables
-from routewarp.engine.annealer import Annealer, Member, Ruin
+from routewarp.engine.annealer import Annealer, Member
+from routewarp.engine.chains import Ruin
 from routewarp.engine.engine import Engine
 from routewarp.engine.kinds import WIDE, kind_bits, kind_of
 from routewarp.engine.samples import sample_problem
 from routewarp.engine.workspace import Workspace
+from routewarp.kernels.annealing.batch import PENALISED
 from routewarp.kernels.formulas.prices import WARP_WEIGHT
 from routewarp.kernels.language.backend import Backend
 from routewarp.model.problem import Problem
@@ -33,9 +35,11 @@ def answers(backend: Backend, problem: Problem, thorough: bool = True) -> dict[s
     for _ in range(2):
         workspace.improve(kind_bits(WIDE, problem.reloads))
     found["moves"] = workspace.rows.read(0)
-    annealer = Annealer(engine, [Member(routes, 4, soft, [1], adaptive=True) for routes in members], Ruin(removed=3))
+    annealer = Annealer(engine, [Member(routes, 4, soft, [1], PENALISED) for routes in members], Ruin(removed=3))
     annealer.run(20, 5.0, np.random.default_rng(0), lambda: False)
-    found["ruin and recreate"] = repr((annealer.last(), annealer.best(), annealer.prices()[:, WARP_WEIGHT:].tolist()))
+    found["ruin and recreate"] = repr(
+        (annealer.last(), annealer.best(), annealer.prices.read(0)[:, WARP_WEIGHT:].tolist())
+    )
     return found
 
 

@@ -49,7 +49,11 @@ def gpu_compiler(architecture: int, log: Log) -> Compiler:
     return Compiler(target_for(architecture), bytes, log, device=-1)
 
 
-def open_gpu(log: Log = None) -> Backend:
+def may_have_gpu() -> bool:
+    return not _simulating() and _has_driver() and _has_extra()
+
+
+def open_gpu(log: Log = None, in_background: bool = False) -> Backend:
     if _simulating():
         from routewarp.gpu.simulator import SimulatedGpu
 
@@ -61,22 +65,28 @@ def open_gpu(log: Log = None) -> Backend:
     try:
         from routewarp.gpu.backend import GpuBackend
 
-        return GpuBackend(log)
+        gpu = GpuBackend(log)
     except Exception as error:  # The driver, CuPy and numba each have errors of their own, with no common base.
         raise NoGpuError(f"CUDA did not start ({type(error).__name__}: {error})") from error
+    gpu.compiler.in_background = in_background
+    return gpu
 
 
-def _trusted_gpu(log: Log) -> Backend:
+def require_agreement(gpu: Backend, log: Log) -> None:
     global _agreed
-    if _simulating():
-        raise NoGpuError("the CUDA simulator is far slower")
-    gpu = open_gpu(log)
     try:
         _agreed = _agreed or not disagreements(CpuBackend(1, log), gpu, thorough=False)
     except Exception as error:
         raise NoGpuError(f"the GPU failed its check ({type(error).__name__}: {error})") from error
     if not _agreed:
         raise NoGpuError("the GPU's answers differ from the CPU's")
+
+
+def _trusted_gpu(log: Log) -> Backend:
+    if _simulating():
+        raise NoGpuError("the CUDA simulator is far slower")
+    gpu = open_gpu(log)
+    require_agreement(gpu, log)
     return gpu
 
 

@@ -8,7 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from routewarp.engine.fixed_point import FixedPoint
+from routewarp.engine.fixed_point import SAFE, FixedPoint, Precision
+from routewarp.engine.neighbours import nearest_nodes
+from routewarp.kernels.annealing.steps import anneal
 from routewarp.kernels.formulas import limits, prices
 from routewarp.kernels.formulas.limits import PADDING
 from routewarp.kernels.language.arguments import Common
@@ -49,11 +51,13 @@ def weight_bits(weights: Any) -> np.ndarray:
 
 
 class Engine:
-    def __init__(self, problem: Problem, backend: Backend, memory_limit: int | None = None) -> None:
+    def __init__(
+        self, problem: Problem, backend: Backend, memory_limit: int | None = None, precision: Precision = SAFE
+    ) -> None:
         self.problem, self.backend, self._memory_limit = problem, backend, memory_limit
         self._free_bytes = 0
         self.halted: Callable[[], bool] = lambda: False  # Asked during long launches. A run puts its clock here.
-        self.fixed = FixedPoint(problem)
+        self.fixed = FixedPoint(problem, precision)
         self.count, self.reload = self.fixed.count, self.fixed.reload
         self.require(bytes_of(self.fixed.arcs.shape), "The travel matrix")
         self._buffers = self.upload(self.fixed.nodes[None]), self.upload(self.fixed.arcs)
@@ -85,8 +89,22 @@ class Engine:
         """Compile these side by side, where each would otherwise wait for its first launch."""
         self.backend.compiler.prepare(programs, [self.common])
 
+    @property
+    def width(self) -> int:
+        """How many teams can anneal at once."""
+        return self.backend.resident(anneal, self.common)
+
     def launch(self, program: Program, job: Any, items: range, work: float, teams: int) -> None:
         self.backend.launch(program, self.common, job, items, work, teams)
+
+    @cached_property
+    def nearest(self) -> np.ndarray:
+        """[node, rank]."""
+        return nearest_nodes(self.fixed)
+
+    @cached_property
+    def neighbours(self) -> Buffer:
+        return self.upload(self.nearest[None])
 
     @cached_property
     def fleet_costs(self) -> np.ndarray:
@@ -116,6 +134,10 @@ class Engine:
         """Without the reloads that have nothing to do."""
         trips = [list(trip) for is_reload, trip in groupby(route, self.reload.__eq__) if not is_reload]
         return list(chain.from_iterable([self.reload, *trip] for trip in trips))[1:]
+
+    def used(self, routes: Routes) -> Routes:
+        """Those that serve someone, tidied."""
+        return [route for route in (map(self.tidy, routes) if self.problem.reloads else routes) if route]
 
     def nodes_of(self, routes: Sequence[Sequence[int]], batches: Any = None) -> Routes:
         """Routes of customers, with 0 for a reload, as routes of nodes. `batches` is as in a `Plan`."""

@@ -1,5 +1,6 @@
 """The public evaluator."""
 
+import warnings
 from collections.abc import Iterable, Sequence
 from typing import Any
 
@@ -20,12 +21,16 @@ from routewarp.kernels.language.backend import Buffer
 from routewarp.kernels.sweep.moves import INSERT
 from routewarp.kernels.sweep.route_pairs import BARRED
 from routewarp.kernels.sweep.selection import NONE
-from routewarp.model.errors import InputError
+from routewarp.model.errors import InputError, InputWarning
 from routewarp.model.plan import Plan
 from routewarp.model.problem import Problem
 
 Solution = Plan | Sequence[Sequence[int]]
 SPARE_ROUTES = 4
+SHRUNK = (
+    "Some arcs are too huge for 32 bits beside the others. Moves keep their order, but the change of cost of one that "
+    "adds or drops such an arc is understated; write inf for a road that must not be taken."
+)
 
 
 class Evaluator:
@@ -38,6 +43,8 @@ class Evaluator:
         self, problem: Problem, backend: str = "auto", threads: int | None = None, memory_limit: int | None = None
     ) -> None:
         self._engine = Engine(problem, open_backend(backend, threads), memory_limit)
+        for doubt in [*self._engine.fixed.doubts, *[SHRUNK] * self._engine.fixed.is_shrunk]:
+            warnings.warn(doubt, InputWarning, stacklevel=2)
 
     @classmethod
     def _on(cls, engine: Engine) -> "Evaluator":

@@ -37,6 +37,8 @@ class Population:
 
     @property
     def cost(self) -> np.ndarray:
+        if self._engine.fixed.is_shrunk:
+            return np.array([self._engine.cost_of(self._workspace.routes(k)) for k in range(len(self))])
         arcs = self._workspace.arc_costs() / self._engine.fixed.cost_scale
         return arcs + self._engine.fleet_costs[self.vehicles]
 

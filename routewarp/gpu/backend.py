@@ -7,7 +7,7 @@ import numpy as np
 
 from routewarp.gpu.binary import Binary, target_for
 from routewarp.gpu.memory import DeviceBuffer
-from routewarp.kernels.language.arguments import Common, pack
+from routewarp.kernels.language.arguments import Common
 from routewarp.kernels.language.backend import Buffer, Shape, padded
 from routewarp.kernels.language.compiler import Compiler, Log
 from routewarp.kernels.language.lanes import MOST_LANES, Program
@@ -47,6 +47,12 @@ class GpuBackend:
         blocks = self._cupy.cuda.driver.occupancyMaxActiveBlocksPerMultiprocessor(function.ptr, MOST_LANES, 0)
         return Kernel(function, blocks * self._multiprocessors)
 
+    def clock(self) -> float:
+        return self.compiler.clock()
+
+    def resident(self, program: Program, common: Common) -> int:
+        return self.compiler.kernel(program, common).resident
+
     def free_bytes(self) -> int:
         return int(self._cupy.cuda.runtime.memGetInfo()[0] + self._cupy.get_default_memory_pool().free_bytes())
 
@@ -57,7 +63,7 @@ class GpuBackend:
         return DeviceBuffer(self._cupy, shape, full)
 
     def launch(self, program: Program, common: Common, job: Any, items: range, work: float, teams: int) -> None:
-        kernel, block = self.compiler.kernel(program, common), common.block + pack(job)
+        kernel, block = self.compiler.kernel(program, common), common.block_with(job)
         teams = min(teams, kernel.resident)
         at_once = teams * max(1, int(WORK_A_LAUNCH / max(work, 1)))
         for first in range(items.start, items.stop, at_once):

@@ -1,5 +1,7 @@
 """The GPU back end in numba's CUDA simulator, which runs the kernels as plain Python on tables that check each cell."""
 
+import functools
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -23,12 +25,12 @@ class Block:
     def sync(self) -> None:
         cuda.syncthreads()
 
-    def least(self, value: int) -> int:
+    def reduce(self, combine: Callable[[int, int], int], value: int) -> int:
         self._values[self.thread] = value
         cuda.syncthreads()
-        least = int(self._values.min())
+        result = functools.reduce(combine, self._values.tolist())
         cuda.syncthreads()
-        return least
+        return result
 
 
 def _kernel_of(program: Program) -> Any:
@@ -59,6 +61,12 @@ class SimulatedGpu:
 
     def __init__(self) -> None:
         self.compiler = Compiler(None, _kernel_of)
+
+    def clock(self) -> float:
+        return self.compiler.clock()
+
+    def resident(self, program: Program, common: Common) -> int:
+        return self.teams
 
     def free_bytes(self) -> int:
         return 1 << 30

@@ -1,5 +1,6 @@
 """Machine code for a team that is one warp, with a thread for each lane."""
 
+import operator
 from typing import Any
 
 from llvmlite import ir
@@ -9,7 +10,7 @@ from numba.core.types import int32
 from routewarp.kernels.language import lanes
 from routewarp.kernels.language.machine_code.containers import cell_address
 from routewarp.kernels.language.machine_code.types import Type
-from routewarp.kernels.language.machine_code.unit import Rules, Unit
+from routewarp.kernels.language.machine_code.unit import Rule, Rules, Unit
 from routewarp.kernels.language.machine_code.writer import I1, I32, I64, Writer
 
 WARPS = Rules()
@@ -42,15 +43,21 @@ def _shuffled(writer: Writer, value: Any, distance: int) -> Any:
     )
 
 
-@WARPS.of(lanes.team_least)
-def _team_least(unit: Unit, team: Type, kind: Type) -> Any:
-    def emit(writer: Writer, _: Any, value: Any) -> Any:
-        _barrier(writer)  # A shuffle alone does not order memory.
-        for distance in 16, 8, 4, 2, 1:
-            value = writer.apply(min, (kind, kind), value, _shuffled(writer, value, distance))
-        return value
+def _reduction(combine: Any) -> Rule:
+    def rule(unit: Unit, team: Type, kind: Type) -> Any:
+        def emit(writer: Writer, _: Any, value: Any) -> Any:
+            _barrier(writer)  # A shuffle alone does not order memory.
+            for distance in 16, 8, 4, 2, 1:
+                value = writer.apply(combine, (kind, kind), value, _shuffled(writer, value, distance))
+            return value
 
-    return kind in (int32, types.int64) and (kind, emit)
+        return kind in (int32, types.int64) and (kind, emit)
+
+    return rule
+
+
+WARPS.of(lanes.team_least)(_reduction(min))
+WARPS.of(lanes.team_bits)(_reduction(operator.or_))
 
 
 @WARPS.of(cell_address)

@@ -1,17 +1,23 @@
-"""First solutions: cheapest feasible insertion, in a different order for each."""
+"""First solutions: by cheapest feasible insertion, in a different order for each, or by savings."""
 
 from itertools import chain, islice
 
 import numpy as np
 
-from routewarp.engine.annealer import Annealer, Member, Ruin
+from routewarp.engine.annealer import Annealer, Member
+from routewarp.engine.chains import Ruin
 from routewarp.engine.engine import Routes
+from routewarp.engine.filling import vehicle_loads
+from routewarp.engine.savings import savings_routes
+from routewarp.search.fleet import fewest_possible
 from routewarp.search.groups import regions
 from routewarp.search.run import Run
-from routewarp.search.solution import Solution, joined
+from routewarp.search.solution import Solution, joined, solution_of
 
 GROUP = 800  # Nodes. Insertion is quadratic within a group.
 AT_ONCE = 20_000  # Nodes, between looks at the clock.
+FEWEST_FOR_SAVINGS = 250  # Nodes. Fewer are melted so well that the start makes no difference.
+SOON_SHORTENED = 0.5
 NO_RUIN = Ruin(removed=0)
 
 
@@ -46,6 +52,32 @@ def repair(run: Run, routes: Routes, sound: bool = False) -> Solution:
         pieces = [nodes] if sound else [nodes[first : first + GROUP] for first in range(0, len(nodes), GROUP)]
         kept += map(run.engine.tidy, pieces)
     return _complete(run, [([route for route in kept if route], sorted(wanted))])[0]
+
+
+def _by_savings(run: Run, loads: np.ndarray) -> Solution:
+    return solution_of(run.engine, savings_routes(run.engine, run.nodes, loads))
+
+
+def _promise(run: Run, solution: Solution) -> float:
+    """Its cost, with less weight on what annealing soon shortens: all but the arcs at the depot and the vehicles."""
+    firsts, lasts = ([route[end] for route in solution.routes] for end in (0, -1))
+    lasting = run.problem.arc_cost(0, firsts).sum() + run.problem.arc_cost(lasts, 0).sum()
+    lasting += run.problem.fleet_cost(len(solution.routes))
+    return float(lasting + SOON_SHORTENED * (solution.cost - lasting))
+
+
+def first_solution(run: Run) -> Solution:
+    """For a large problem with no times to keep, by savings, which is far nearer the best than insertion is."""
+    fixed = run.engine.fixed
+    if run.start is not None or len(run.nodes) < FEWEST_FOR_SAVINGS or fixed.timed or fixed.has_reloads_or_batches:
+        return construct(run, 1)[0]
+    starts = [_by_savings(run, np.zeros(run.engine.reload, int))]
+    run.best.offer(starts[0])
+    if len(starts[0].routes) > fewest_possible(run.engine) + 1 and not run.spent():
+        stops = len(run.nodes) // len(starts[0].routes)
+        starts.append(_by_savings(run, vehicle_loads(run.engine, run.nodes, stops)))
+        run.best.offer(starts[1])
+    return min(starts, key=lambda each: (each.rank[0], _promise(run, each)))
 
 
 def construct(run: Run, count: int) -> list[Solution]:

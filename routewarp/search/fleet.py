@@ -8,21 +8,25 @@ from collections.abc import Callable
 
 import numpy as np
 
-from routewarp.engine.annealer import Annealer, Member, Ruin
+from routewarp.engine.annealer import Annealer, Member
+from routewarp.engine.chains import Chains, Ruin
 from routewarp.engine.engine import Engine, Routes
+from routewarp.engine.pieces import Cut, Pieces
+from routewarp.kernels.annealing.cutting import DROP, PLACE
 from routewarp.model.problem import Problem
-from routewarp.search.groups import regions
-from routewarp.search.solution import Solution, joined
+from routewarp.search.advancing import advance
+from routewarp.search.run import Run
+from routewarp.search.solution import Solution, solution_of
 from routewarp.search.step_budget import Phase, StepBudget
 
 DEAR_VEHICLE = 1.5  # Arcs. A cheaper vehicle is dropped by the search's own steps.
-REGION = 1000  # Nodes. Room for an absent node may have to come from far off, so regions are as large as is quick.
 # In typical arcs: the temperature, the price of leaving a node out, and its growth in a step.
 HEAT, PRIZE, PATIENCE = 1.0, 2.0, 0.1
-REGION_ROUTES = 4  # At least, on average.
-REDRAW_LAUNCHES = 200  # With no gain, after which a solution of several regions is divided anew.
+PIECE, PIECE_ROUTES = 300, 6  # The least nodes and routes. Room may have to come from far off, so pieces are large.
 KEPT_FLEET_SIZES = 2  # Larger fleets than the least, from which the annealing may start too.
 LONGEST_LAUNCH = 300  # Steps. Most routes are emptied in far fewer, and what is left of the launch is then lost.
+FIRST_TRY, LAST_TRY = 40, 1000  # Steps that a piece gets to do without a route, before it takes the route back.
+FEW_DROPPED = 0.15  # Of the pieces. Then they get twice as many steps.
 
 
 def fewest_possible(engine: Engine) -> int:
@@ -36,9 +40,8 @@ def fewest_possible(engine: Engine) -> int:
 
 def fleet_matters(problem: Problem, used: int, arc: float) -> bool:
     """Whether one vehicle less is worth a search of its own."""
-    return (
-        problem.objective == "vehicles" or problem.fleet_cost(used) - problem.fleet_cost(used - 1) > DEAR_VEHICLE * arc
-    )
+    saved = problem.fleet_cost(used) - problem.fleet_cost(used - 1)
+    return problem.objective == "vehicles" or saved > DEAR_VEHICLE * arc
 
 
 def worth_reducing(engine: Engine, arc: float) -> Callable[[int], bool]:
@@ -47,59 +50,78 @@ def worth_reducing(engine: Engine, arc: float) -> Callable[[int], bool]:
     return lambda used: used > fewest and fleet_matters(engine.problem, used, arc)
 
 
-def seeker(engine: Engine, routes: Routes, absent: list[int], fleet: int, arc: float) -> Member:
-    """A chain that looks for a place for every node with that many routes."""
-    return Member(routes, fleet, engine.price_row(vehicle=0), absent, prize=PRIZE * arc, patience=PATIENCE * arc)
-
-
 class _Reduction:
-    """Each region of a solution has its chains. When one succeeds, all of that region's go on from there."""
+    def __init__(self, run: Run, arc: float, width: int, phase: Phase, first: Solution) -> None:
+        self._run, self._engine, self._arc, self._width, self._phase = run, run.engine, arc, width, phase
+        self._prices, self._ruin = run.engine.price_row(vehicle=0), Ruin(prize=PRIZE * arc)
+        routes = max(min(len(first.routes), run.engine.fleet_limit), 1)
+        self._size = round(max(PIECE, PIECE_ROUTES * min(len(run.nodes) / routes, 200)))
+        self.is_large = len(run.nodes) > 2 * self._size
 
-    def __init__(self, budget: StepBudget, solution: Solution, arc: float, chains: int) -> None:
-        self._engine, self._rng, self._arc = budget.run.engine, budget.run.rng, arc
-        nodes = sum(map(len, solution.routes)) + len(solution.absent)
-        size = max(REGION, REGION_ROUTES * nodes / max(min(len(solution.routes), self._engine.fleet_limit), 1))
-        self.parts = regions(self._engine, solution.routes, solution.absent, size, self._rng)
-        self.region_of = np.arange(max(chains, len(self.parts))) % len(self.parts)
-        self._spare = max(self._engine.fleet_limit - len(solution.routes), 0)
+    def _advance(self, chains: Chains, steps: int, count: float = 1) -> bool:
+        """Up to that many steps for each of `count` chains. False once the phase is over."""
+        chains.patience = PATIENCE * self._arc
+        return advance(self._run, chains, steps, count, self._phase, lambda: HEAT * self._arc)
 
-    def attempt(self, region: int) -> Member:
-        """Place the region's absent nodes, or if it has none, empty one of its shortest routes."""
-        routes, absent = self.parts[region]
-        if absent:
-            return seeker(self._engine, routes, absent, len(routes) + min(self._spare, len(absent)), self._arc)
-        routes = sorted(routes, key=len)
-        emptied = routes.pop(self._rng.integers(min(len(routes), 3)))
-        absent = [node for node in emptied if node != self._engine.reload]
-        return seeker(self._engine, routes, absent, len(routes), self._arc)
+    def _pieces(self, routes: Routes, absent: list[int], fleet: int, aim: int) -> Pieces:
+        cut = Cut(self._size, reach=self._size // 8, coverage=0.8, aim=aim)
+        return Pieces(self._engine, [(routes, absent)], [fleet], self._prices, cut, self._ruin, self._width)
+
+    def drop_many(self, solution: Solution, wanted: Callable[[int], bool]) -> Solution:
+        """While it comes easily, each piece does without its shortest route."""
+        pieces, steps = self._pieces(solution.routes, [], len(solution.routes), DROP), FIRST_TRY
+        pieces.cut(self._run.rng)
+        stock = pieces.stock()
+        while steps <= LAST_TRY and wanted(stock.vehicles) and self._phase.done() < 1:
+            pieces.open()
+            self._advance(pieces, steps, stock.chains)
+            pieces.write_back()
+            pieces.cut(self._run.rng)
+            before, stock = stock, pieces.stock()
+            steps *= 2 if before.vehicles - stock.vehicles <= FEW_DROPPED * before.chains else 1
+        return solution_of(self._engine, *pieces.best()[0])
+
+    def _place_in_pieces(self, routes: Routes, absent: list[int], fleet: int) -> tuple[Routes, list[int]]:
+        pieces = self._pieces(routes, absent, fleet, PLACE)
+        pieces.cut(self._run.rng)
+        while (stock := pieces.stock()).absent and self._phase.done() < 1:
+            pieces.open()
+            self._advance(pieces, LONGEST_LAUNCH, stock.chains)
+            pieces.write_back()
+            pieces.cut(self._run.rng)
+        return pieces.best()[0]
+
+    def place(self, routes: Routes, absent: list[int], fleet: int) -> Solution:
+        """The fewest nodes that can be left out with that many routes, by the end of the phase."""
+        if self.is_large:
+            return solution_of(self._engine, *self._place_in_pieces(routes, absent, fleet))
+        annealer = Annealer(self._engine, [Member(routes, fleet, self._prices, absent)], self._ruin, self._width)
+        while self._advance(annealer, min(annealer.steps_per_launch, LONGEST_LAUNCH)) and annealer.fewest_absent()[0]:
+            pass
+        return solution_of(self._engine, *(annealer.best()[0] or (routes, absent)))
+
+    def drop_one(self, solution: Solution) -> Solution:
+        """One of the shortest routes."""
+        routes = sorted(solution.routes, key=len)
+        emptied = routes.pop(self._run.rng.integers(min(len(routes), 3)))
+        return self.place(routes, [node for node in emptied if node != self._engine.reload], len(routes))
 
 
 def reduce_fleet(
-    budget: StepBudget, solution: Solution, arc: float, chains: int, wanted: Callable[[int], bool], phase: Phase
+    budget: StepBudget, solution: Solution, arc: float, width: int, wanted: Callable[[int], bool], phase: Phase
 ) -> list[Solution]:
     """Serve every node, then drop routes while `wanted(routes)`. Returns the last few solutions on the way."""
-    run, best_by_fleet_size = budget.run, [solution]
-    stale = REDRAW_LAUNCHES
-    while best_by_fleet_size[-1].absent or wanted(len(best_by_fleet_size[-1].routes)):
-        if stale >= REDRAW_LAUNCHES:
-            reduction, stale = _Reduction(budget, best_by_fleet_size[-1], arc, chains), 0
-            annealer = Annealer(run.engine, [reduction.attempt(k) for k in reduction.region_of.tolist()], Ruin())
-        steps = phase.next_steps(min(annealer.steps_per_launch, LONGEST_LAUNCH), annealer.size)
-        if not steps:
-            break
-        annealer.run(steps, HEAT * arc, run.rng, run.halted)
-        left = annealer.fewest_absent()
-        better = np.flatnonzero(left < [max(len(reduction.parts[region][1]), 1) for region in reduction.region_of])
-        stale = 0 if len(better) or len(reduction.parts) == 1 else stale + 1
-        if not len(better):
-            continue
-        found = annealer.best()
-        for region in np.unique(reduction.region_of[better]).tolist():
-            members = np.flatnonzero(reduction.region_of == region)
-            winner = members[left[members].argmin()]
-            reduction.parts[region] = found[winner] or reduction.parts[region]
-            if left[winner] == 0:
-                annealer.replace(members, [reduction.attempt(region) for _ in members])
-        best_by_fleet_size = [*best_by_fleet_size[-KEPT_FLEET_SIZES:], joined(run.engine, reduction.parts)]
-        run.best.offer(best_by_fleet_size[-1])
+    run, reduction = budget.run, _Reduction(budget.run, arc, width, phase, solution)
+    if solution.absent:
+        fleet = min(max(run.engine.fleet_limit, len(solution.routes)), len(solution.routes) + len(solution.absent))
+        solution = min(solution, reduction.place(solution.routes, solution.absent, fleet))
+    elif reduction.is_large and wanted(len(solution.routes)):
+        solution = reduction.drop_many(solution, wanted)
+    run.best.offer(solution)
+    best_by_fleet_size = [solution]
+    while not solution.absent and wanted(len(solution.routes)) and phase.done() < 1:
+        solution = reduction.drop_one(solution)
+        if not solution.absent:
+            run.best.offer(solution)
+            best_by_fleet_size = [*best_by_fleet_size[-KEPT_FLEET_SIZES:], solution]
     return best_by_fleet_size

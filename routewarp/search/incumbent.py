@@ -9,21 +9,36 @@ from routewarp.engine.engine import Engine, Routes
 from routewarp.evaluator.population import Population
 from routewarp.model.plan import Plan
 from routewarp.model.result import Improvement
+from routewarp.search.exchange import Exchange
 from routewarp.search.solution import Solution, solution_of, without_routes
+
+FAR_ABOVE = 8  # Times a plan's cost. An arc that dear only takes resolution from the others.
+
+
+class Rescale(Exception):
+    """The search should start again: with this cost as the ceiling of arcs, or with none, with safe rounding."""
+
+    def __init__(self, ceiling: float | None) -> None:
+        self.ceiling = ceiling
 
 
 class Incumbent:
     """Checking takes longer than many a step of search, so a plan is made only when it is asked for."""
 
-    def __init__(self, engine: Engine, clock: Callable[[], float], unservable: Sequence[int] | None) -> None:
+    def __init__(
+        self,
+        engine: Engine,
+        clock: Callable[[], float],
+        unservable: Sequence[int] | None,
+        exchange: Exchange | None = None,
+    ) -> None:
         """`unservable` is None unless customers may be left out."""
         self._engine, self._clock, self._unservable = engine, clock, unservable
+        self._exchange, self._everyone = exchange, range(1, engine.problem.num_customers + 1)
         self.solution: Solution | None = None
         self.history: list[Improvement] = []
         self._found: Plan | None = None
-        self._given = Plan(
-            engine.problem, [], unserved=range(1, engine.problem.num_customers + 1) if self._may_skip else ()
-        )
+        self._given = Plan(engine.problem, [], unserved=self._everyone if self._may_skip else ())
         self._checked: Solution | None = None
 
     @property
@@ -37,11 +52,20 @@ class Incumbent:
             solution = without_routes(self._engine, solution, self._engine.fleet_limit)
         if self.solution is not None and solution.rank >= self.solution.rank:
             return False
+        if self._engine.fixed.precision.lenient and not self._engine.plan_of(solution.routes, self._everyone).feasible:
+            raise Rescale(None)
         self.solution = solution
         complete = not solution.absent and not self._unservable
         if (complete or self._may_skip) and (0, len(solution.absent), *solution.rank[2:]) < self._given.rank:
             self.history.append(Improvement(self._clock(), solution.cost, len(solution.routes)))
+        if self._exchange:
+            self._exchange.publish(solution, self._engine.backend.name)
+        if not solution.absent and 0 < FAR_ABOVE * solution.cost < self._engine.fixed.dearest:
+            raise Rescale(solution.cost)
         return True
+
+    def continue_from(self, earlier: "Incumbent") -> None:
+        self._given, self.history = earlier.plan(), earlier.history
 
     def offer_population(self, population: Population) -> bool:
         """The best of its feasible solutions, which must each serve everyone."""

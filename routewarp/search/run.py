@@ -1,8 +1,8 @@
 """What every driver is given: the problem on a device, the budget, random numbers and the best solution so far."""
 
 import math
-import time
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,7 +11,8 @@ from routewarp.engine.engine import Engine
 from routewarp.evaluator.evaluator import Evaluator
 from routewarp.model.errors import InputError
 from routewarp.model.result import Progress
-from routewarp.search.incumbent import Incumbent
+from routewarp.search.exchange import Exchange
+from routewarp.search.incumbent import Incumbent, Rescale
 from routewarp.search.solution import Solution
 
 REPORT_SECONDS = 0.1
@@ -35,6 +36,7 @@ class Run:
         unservable: Sequence[int] | None,
         progress: Callable[[Progress], bool | None] | None,
         log: Callable[[str], None],
+        exchange: Exchange | None = None,
     ) -> None:
         self.engine, self.problem, self.evaluator = engine, engine.problem, Evaluator._on(engine)
         self.algorithm, self.budget, self.population, self.log = algorithm, budget, population, log
@@ -43,16 +45,34 @@ class Run:
         self.nodes: list[int] = np.flatnonzero(~np.isin(engine.fixed.sites, [0, *(unservable or ())])).tolist()
         self.start: Solution | None = None  # The user's plan, repaired.
         self.iteration, self.phase = 0, "starting"
+        self.steps = 0  # Of ruin-and-recreate.
+        self.doubts: list[str] = []  # What fixed point may have cost.
+        self._exchange, self._source = exchange, engine.backend.name
         self.bound: float | None = None
         self.stopped = self.interrupted = False
         self._progress, self._next_report, self._next_check = progress, 0.0, 0.0
-        self._began = time.perf_counter() - engine.backend.compiler.seconds
-        self.best = Incumbent(engine, self.seconds, unservable)
+        self._began = engine.backend.clock()
+        self.best = Incumbent(engine, self.seconds, unservable, exchange)
         self._shown, engine.halted = self.best.plan(), self.halted
 
     def seconds(self) -> float:
         """Since the run began, less the time that went to compiling."""
-        return time.perf_counter() - self._began - self.engine.backend.compiler.seconds
+        return self.engine.backend.clock() - self._began
+
+    def continue_from(self, earlier: "Run") -> None:
+        """Take over its clock and its best plan."""
+        self._began = earlier._began
+        self.best.continue_from(earlier.best)
+
+    def immigrant(self, own: Solution) -> Solution | None:
+        """What another device has found, if that is better."""
+        found = self._exchange and self._exchange.from_others(self._source)
+        return found if found and not found.absent and found.rank < own.rank else None
+
+    @property
+    def finder(self) -> str:
+        """The back end that found the best solution."""
+        return self._exchange.best[1] if self._exchange and self._exchange.best else self._source
 
     @property
     def limited(self) -> bool:
@@ -68,6 +88,9 @@ class Run:
 
     def halted(self) -> bool:
         """Whether to drop the work in hand, for the clock or the user. It also reports progress."""
+        if self._exchange:
+            self._exchange.steps[self._source] = self.steps, self.seconds()
+            self.stopped |= self._source in self._exchange.dismissed
         if self._progress and self.seconds() >= self._next_report:
             self.report()
         return self.stopped or (self.budget.seconds is not None and self.seconds() >= self.budget.seconds)
@@ -85,6 +108,9 @@ class Run:
     def report(self, final: bool = False) -> None:
         now = self.seconds()
         self._next_report = now + REPORT_SECONDS
+        if self._exchange and (found := self._exchange.from_others(self._source)):
+            with suppress(Rescale):
+                self.best.offer(found)
         if final or now >= self._next_check or not self._shown.routes:
             self._shown = self.best.plan()
             self._next_check = now + (self.seconds() - now) / CHECKING_SHARE

@@ -5,6 +5,8 @@ import numpy as np
 from routewarp.engine.engine import Engine, row_of
 from routewarp.search.solution import Solution
 
+OUTLIER = 100  # Medians. Such an arc stands for a missing road, or leads to a place far from all others.
+
 
 def typical_arc(engine: Engine, solution: Solution) -> float:
     """The mean cost of an arc between two stops. Depot arcs, which can be far longer, count only if alone."""
@@ -13,7 +15,8 @@ def typical_arc(engine: Engine, solution: Solution) -> float:
     moving = (sites[:-1] != sites[1:]) & np.isfinite(costs)
     for chosen in moving & (sites[:-1] > 0) & (sites[1:] > 0), moving:
         if costs[chosen].sum() > 0:
-            return float(costs[chosen].mean())
+            usual = costs[chosen][costs[chosen] <= OUTLIER * np.median(costs[chosen][costs[chosen] > 0])]
+            return float(usual.mean())
     return 1.0
 
 

@@ -16,7 +16,7 @@ class StepBudget:
         self._began = run.seconds()
 
     def spend(self, steps: int) -> None:
-        self.steps += steps
+        self.steps, self.run.steps = self.steps + steps, self.run.steps + steps
         if self._iteration_steps:
             self.run.iteration = self.steps // self._iteration_steps
 
@@ -63,10 +63,10 @@ class Phase:
         left = self._budget.steps_left() * (self._until - self._budget.share()) / max(1 - self._budget.share(), 1e-9)
         return min(self._steps, self._budget.steps - self._first_step + left)
 
-    def next_steps(self, most: int, members: int) -> int:
+    def next_steps(self, most: int, members: float) -> int:
         """Spend a launch's steps for each of that many members, and return their number: 0 once the phase is over."""
         if self.done() >= 1:
             return 0
-        steps = math.ceil(min(most, self._steps / members / FEWEST_LAUNCHES))
-        self._budget.spend(steps * members)
+        steps = math.ceil(min(most, self._steps / max(members, 1) / FEWEST_LAUNCHES))
+        self._budget.spend(max(round(steps * members), 1))
         return steps

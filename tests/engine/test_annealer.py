@@ -3,10 +3,10 @@ import pytest
 
 from routewarp.cpu_fallback.backend import CpuBackend
 from routewarp.engine import annealer as annealer_module
-from routewarp.engine.annealer import Annealer, Member, Ruin
+from routewarp.engine.annealer import Annealer, Member
+from routewarp.engine.chains import Ruin
 from routewarp.engine.engine import Engine
 from routewarp.engine.workspace import int64_at
-from routewarp.kernels.annealing.steps import BEST_VALUE
 from tests.naive import FEATURES, random_problem
 
 

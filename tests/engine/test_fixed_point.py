@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import routewarp as rw
-from routewarp.engine import roads
+from routewarp.engine.fixed_point import roads
 from routewarp.generate import generate
 
 LINE = [[0, 0], [3, 4], [6, 8], [1, 1]]  # The first two customers are 5 and 10 away; the third makes arcs irrational.

@@ -1,7 +1,11 @@
-"""One annealing chain's working copy of a solution: linked lists, so that an insertion shifts nothing.
+"""An annealing chain: some routes as linked lists, so that an insertion shifts nothing.
 
-Each node has a *slot*: first the depot of each route, then the nodes to be served, then spare reloads. A *place* is
-the gap after a slot, and its summaries lie at that slot, so all places are scanned with plain vector loads.
+Each node has a *slot*: first the depot of each route, then the nodes that may move, and then either spare reloads or
+the ends of fixed stretches. A *place* is the gap after a slot, and its summaries lie at that slot, so all places are
+scanned with plain vector loads.
+
+A *fixed stretch* stands for any number of stops that stay as they are. It is two slots with a locked arc between them,
+of which the first has the summary of it all. So a step costs the same however long the routes are.
 """
 
 from typing import NamedTuple
@@ -9,40 +13,58 @@ from typing import NamedTuple
 from routewarp.kernels.formulas.distance import Arc, travel
 from routewarp.kernels.formulas.instance import Instance
 from routewarp.kernels.formulas.prices import Prices, fleet_price, next_vehicle_price, penalty
-from routewarp.kernels.formulas.segments import Segment, anchored, is_broken, join, visit
+from routewarp.kernels.formulas.segments import Segment, anchored, is_broken, join
 from routewarp.kernels.formulas.staging import stage
-from routewarp.kernels.formulas.summaries import end_rows, load_prefix, load_suffix, store_end
+from routewarp.kernels.formulas.summaries import end_rows, load_piece, load_prefix, load_suffix, piece_rows, store_end
+from routewarp.kernels.formulas.time import Times
 from routewarp.kernels.language.lanes import Lanes, Team, formula, lanes, sync
 from routewarp.kernels.language.tables import Table, load_int64, store_int64
 
-# Rows of `scratch`, which a rejected step does not undo.
-NODE, KEY, RUINED, ABSENCES, STOPS, GAPS, STAGED = range(7)
-SCRATCH_ROWS = 7
+# Rows of `slots`. SOURCE is the position that a slot was read from. From VISIT on is its summary.
+NODE, SOURCE, WAITED, VISIT = range(4)
 
-# Rows of `current` and `saved`. A route is a ring through its depot. POOL lists the slots that are not routed.
-NEXT, PREVIOUS, ROUTE, ARC_COST, ARC_TIME, ROUTE_PRICE, POOL, TOTALS, PREFIX = range(9)
+# Rows of a team's `scratch`, which a rejected step does not undo. ABSENCES counts the steps that a slot has been out.
+KEY, RUINED, ABSENCES, STOPS, GAPS, STAGED = range(6)
+SCRATCH_ROWS = 6
+
+# Rows of a state. A route is a ring through its depot. ROUTE_PRICE is what the slot's route pays besides its arcs; for
+# an empty route it is minus the price of a vehicle. POOL lists the slots that are not routed.
+NEXT, ROUTE, PREVIOUS, ARC_COST, ARC_TIME, ROUTE_PRICE, POOL, TOTALS, PREFIX = range(9)
+LINK_ROWS = 2  # The first two say all that there is to say of the routes.
 # Columns of the TOTALS row. VALUE, which takes two, is arcs, penalties and vehicles.
 USED, FAULTS, ABSENT, SPARE_RELOAD, TOP, VALUE = range(6)
 TOTALS_COLUMNS = 7
 
 UNROUTED = -1
-NO_PLACE = -(1 << 30)  # The route_price of an unrouted slot, which prices its place out.
+NO_PLACE = -(1 << 30)  # As a route price or as the cost of an arc, it prices a place out.
 
 
 class Chain(NamedTuple):
-    scratch: Table
+    slots: Table
     current: Table
-    saved: Table
+    scratch: Table
     arcs: Table  # Staged arcs: the depot's, then those of up to `cached` slots.
-    cached: int  # A power of two.
+    cached: int  # A power of two, or 0 if all are staged already.
     routes: int
-    reloads: int  # The first reload's slot.
+    movable: int  # The slot after the last that may move.
     size: int
+
+
+@formula
+def slot_rows(instance: Instance) -> int:
+    return VISIT + piece_rows(instance)
 
 
 @formula
 def state_rows(instance: Instance) -> int:
     return PREFIX + 2 * end_rows(instance)
+
+
+@formula
+def visit_at(instance: Instance, chain: Chain, slot: int) -> Segment:
+    stored = load_piece(instance, chain.slots, VISIT, slot)
+    times = Times(stored.times.earliest, stored.times.latest, stored.times.span, 0)
+    return Segment(times, stored.cargo, stored.passes_depot)
 
 
 @formula
@@ -62,9 +84,8 @@ def arc_of(current: Table, place: int) -> Arc:
 
 @formula
 def route_of(instance: Instance, current: Table, place: int) -> Segment:
-    return join(
-        instance, prefix_of(instance, current, place), arc_of(current, place), suffix_of(instance, current, place)
-    )
+    prefix, suffix = prefix_of(instance, current, place), suffix_of(instance, current, place)
+    return join(instance, prefix, arc_of(current, place), suffix)
 
 
 @formula
@@ -73,58 +94,80 @@ def value_of(current: Table) -> int:
 
 
 @formula
-def _pay(current: Table, amount: int) -> None:
+def pay(current: Table, amount: int) -> None:
     store_int64(current, TOTALS, VALUE, value_of(current) + amount)
 
 
 @formula
-def copy_state(team: Team, instance: Instance, chain: Chain, source: Table, target: Table) -> None:
-    """Copying all with vector moves is quicker than undoing a step by hand, and much simpler."""
-    top = max(source[TOTALS, TOP], target[TOTALS, TOP], TOTALS_COLUMNS)
-    sync(team)
-    for first in range(0, top, team.width):
+def copy_rows(team: Team, source: Table, target: Table, rows: int, columns: int) -> None:
+    for first in range(0, columns, team.width):
         slot = lanes(team, first)
-        for row in range(state_rows(instance)):
+        for row in range(rows):
             target[row, slot] = source[row, slot]
+
+
+@formula
+def copy_state(team: Team, instance: Instance, source: Table, target: Table, top: int) -> None:
+    """Copying all with vector moves is quicker than undoing a step by hand, and much simpler."""
     sync(team)
+    copy_rows(team, source, target, state_rows(instance), max(top, TOTALS_COLUMNS))
+    sync(team)
+
+
+@formula
+def staged_number(chain: Chain, slot: int) -> int:
+    return 1 + (slot & (chain.cached - 1)) if slot >= chain.routes else 0
 
 
 @formula
 def staged_slot(team: Team, instance: Instance, chain: Chain, slot: int) -> int:
     """Where a slot's arcs are staged. They are gathered on first use; the depot's are never evicted."""
-    number = 1 + (slot & (chain.cached - 1)) if slot >= chain.routes else 0
-    if chain.scratch[STAGED, number] != chain.scratch[NODE, slot]:
+    number, node = staged_number(chain, slot), chain.slots[NODE, slot]
+    if chain.cached > 0 and chain.scratch[STAGED, number] != node:
         sync(team)
-        stage(team, instance, chain.arcs, number, chain.scratch[NODE, slot], chain.scratch, 0, chain.size)
-        chain.scratch[STAGED, number] = chain.scratch[NODE, slot]
+        stage(team, instance, chain.arcs, number, node, chain.slots, 0, chain.size)
+        chain.scratch[STAGED, number] = node
         sync(team)
     return number
 
 
 @formula
-def link(instance: Instance, chain: Chain, place: int, follower: int) -> None:
-    current, arc = chain.current, travel(instance, chain.scratch[NODE, place], chain.scratch[NODE, follower])
-    _pay(current, arc.cost - current[ARC_COST, place])
+def link_by(current: Table, place: int, follower: int, arc: Arc) -> None:
+    pay(current, arc.cost - current[ARC_COST, place])
     current[NEXT, place], current[PREVIOUS, follower] = follower, place
     current[ARC_COST, place], current[ARC_TIME, place] = arc
 
 
 @formula
-def attach(instance: Instance, chain: Chain, place: int, slot: int) -> int:
-    current = chain.current
+def link(instance: Instance, chain: Chain, place: int, follower: int) -> None:
+    link_by(chain.current, place, follower, travel(instance, chain.slots[NODE, place], chain.slots[NODE, follower]))
+
+
+@formula
+def attach_by(current: Table, place: int, slot: int, entering: Arc, leaving: Arc) -> int:
     current[ROUTE, slot], current[ROUTE_PRICE, slot] = current[ROUTE, place], current[ROUTE_PRICE, place]
-    link(instance, chain, slot, current[NEXT, place])
-    link(instance, chain, place, slot)
+    link_by(current, slot, current[NEXT, place], leaving)
+    link_by(current, place, slot, entering)
     return slot
+
+
+@formula
+def attach(instance: Instance, chain: Chain, place: int, slot: int) -> int:
+    node, before, after = (
+        chain.slots[NODE, slot],
+        chain.slots[NODE, place],
+        chain.slots[NODE, chain.current[NEXT, place]],
+    )
+    return attach_by(chain.current, place, slot, travel(instance, before, node), travel(instance, node, after))
 
 
 @formula
 def release(instance: Instance, chain: Chain, slot: int) -> None:
     """Put a slot in the pool, or among the spare reloads. The caller links its neighbours."""
     current = chain.current
-    _pay(current, -current[ARC_COST, slot])
+    pay(current, -current[ARC_COST, slot])
     current[ROUTE, slot], current[ROUTE_PRICE, slot], current[ARC_COST, slot] = UNROUTED, NO_PLACE, 0
-    if instance.has_reloads_or_batches and slot >= chain.reloads:
+    if instance.has_reloads_or_batches and slot >= chain.movable:
         current[NEXT, slot], current[TOTALS, SPARE_RELOAD] = current[TOTALS, SPARE_RELOAD], slot
     else:
         current[POOL, current[TOTALS, ABSENT]] = slot
@@ -132,8 +175,14 @@ def release(instance: Instance, chain: Chain, slot: int) -> None:
 
 
 @formula
-def take_reload(chain: Chain) -> int:
-    """A released reload, else the next one never used. TOP marks the end of the slots that scans must cover."""
+def leave_pool(current: Table, index: int) -> None:
+    current[TOTALS, ABSENT] -= 1
+    current[POOL, index] = current[POOL, current[TOTALS, ABSENT]]
+
+
+@formula
+def take_spare(chain: Chain) -> int:
+    """A released reload, else the next slot never used. TOP marks the end of the slots that scans must cover."""
     current = chain.current
     slot = current[TOTALS, SPARE_RELOAD]
     if slot == 0:
@@ -148,7 +197,7 @@ def take_reload(chain: Chain) -> int:
 def count_vehicles(chain: Chain, prices: Prices, change: int) -> None:
     current = chain.current
     used = current[TOTALS, USED] + change
-    _pay(current, fleet_price(prices, used) - fleet_price(prices, used - change))
+    pay(current, fleet_price(prices, used) - fleet_price(prices, used - change))
     current[TOTALS, USED] = used
     for route in range(chain.routes):
         if current[NEXT, route] == route:
@@ -157,14 +206,12 @@ def count_vehicles(chain: Chain, prices: Prices, change: int) -> None:
 
 @formula
 def reprice(instance: Instance, chain: Chain, prices: Prices, route: int, was_empty: bool) -> None:
-    """Bring the tally and the route's route_price in line with its summaries. Any violation costs at least 1."""
+    """Bring the totals and the route's price in line with its summaries. Any violation costs at least 1."""
     current, whole = chain.current, route_of(instance, chain.current, route)
-    before, after = (
-        max(current[ROUTE_PRICE, route], 0),
-        penalty(instance, prices, whole) + 1 if is_broken(instance, whole) else 0,
-    )
+    before = max(current[ROUTE_PRICE, route], 0)
+    after = penalty(instance, prices, whole) + 1 if is_broken(instance, whole) else 0
     if after != current[ROUTE_PRICE, route]:
-        _pay(current, after - before)
+        pay(current, after - before)
         current[TOTALS, FAULTS] += min(after, 1) - min(before, 1)
         current[ROUTE_PRICE, route], slot = after, current[NEXT, route]
         while slot != route:
@@ -177,16 +224,16 @@ def reprice(instance: Instance, chain: Chain, prices: Prices, route: int, was_em
 @formula
 def refresh(instance: Instance, chain: Chain, first: int, last: int, suffix: Segment) -> None:
     """Summarise a route again, after links changed between places `first` and `last`; `suffix` is that of `last`."""
-    current, scratch = chain.current, chain.scratch
+    current = chain.current
     place, prefix = first, prefix_of(instance, current, first)
     while current[NEXT, place] >= chain.routes:
         slot = current[NEXT, place]
-        prefix = anchored(join(instance, prefix, arc_of(current, place), visit(instance, scratch[NODE, slot])))
+        prefix = anchored(join(instance, prefix, arc_of(current, place), visit_at(instance, chain, slot)))
         store_end(instance, current, PREFIX, slot, prefix, True)
         place = slot
     place = last
     store_end(instance, current, PREFIX + end_rows(instance), place, suffix, False)
     while place >= chain.routes:
-        suffix = join(instance, visit(instance, scratch[NODE, place]), arc_of(current, place), suffix)
+        suffix = join(instance, visit_at(instance, chain, place), arc_of(current, place), suffix)
         place = current[PREVIOUS, place]
         store_end(instance, current, PREFIX + end_rows(instance), place, suffix, False)

@@ -2,7 +2,17 @@
 
 from typing import NamedTuple
 
-from routewarp.kernels.annealing.chain import ARC_COST, NEXT, ROUTE_PRICE, TOP, TOTALS, Chain, prefix_of, suffix_of
+from routewarp.kernels.annealing.chain import (
+    ARC_COST,
+    NEXT,
+    ROUTE_PRICE,
+    TOP,
+    TOTALS,
+    USED,
+    Chain,
+    prefix_of,
+    suffix_of,
+)
 from routewarp.kernels.formulas.distance import Arc
 from routewarp.kernels.formulas.instance import Instance
 from routewarp.kernels.formulas.limits import NO_MOVE
@@ -40,6 +50,17 @@ class Offer(NamedTuple):
     split_fee: int  # For leaving all the rest to another vehicle; 0 where there is no rest.
 
 
+class Wish(NamedTuple):
+    """Which node of the pool is to be inserted, and on what terms."""
+
+    index: int
+    left_out: int  # Those before this index have been tried already.
+    singly: bool  # Whether its customer's other batches are to wait.
+    opens_route: bool  # Whether only an empty route will do, if there is one.
+    bound: int  # It must add less than this.
+    key: int
+
+
 @formula
 def _splitting(instance: Instance, offer: Offer, part: Segment, whole: Segment) -> Lanes:
     """The fee times the share that would be left over, and half of it for splitting at all."""
@@ -55,12 +76,13 @@ def _splitting(instance: Instance, offer: Offer, part: Segment, whole: Segment) 
 
 @formula
 def cheapest_place(
-    team: Team, instance: Instance, chain: Chain, prices: Prices, offer: Offer, bound: int, key: int
+    team: Team, instance: Instance, chain: Chain, prices: Prices, offer: Offer, wish: Wish
 ) -> tuple[int, int]:
-    """The least change of value, and its place. A result of `bound` or more means that there is none below it."""
-    current, piece, salt = chain.current, spread(team, offer.piece), key & (SALTS - 1)
-    values, places = spread(team, bound), spread(team, 0)
-    for first in range(0, current[TOTALS, TOP], team.width):
+    """The least change of value, and its place. A result of its bound or more means that there is none below it."""
+    current, piece, salt = chain.current, spread(team, offer.piece), wish.key & (SALTS - 1)
+    values, places = spread(team, wish.bound), spread(team, 0)
+    only_empty = wish.opens_route and current[TOTALS, USED] < chain.routes
+    for first in range(0, chain.routes if only_empty else current[TOTALS, TOP], team.width):
         place = lanes(team, first)
         follower = current[NEXT, place]
         entering = staged(instance, chain.arcs, offer.entering, ENTERING, place)
@@ -76,7 +98,9 @@ def cheapest_place(
         if instance.has_reloads_or_batches and offer.split_fee > 0:
             whole = spliced(instance, prefix, entering, spread(team, offer.whole), leaving, suffix)
             value = value + _splitting(instance, offer, route, whole)
-        if salt < BLINK:
+        if only_empty:
+            value = where(follower == place, value, NO_MOVE)
+        elif salt < BLINK:
             value = where((place & (BLINK - 1)) == salt, NO_MOVE, value)
         values, places = smaller(value, values), where(value < values, place, places)
     return least_with_index(team, values, places)

@@ -12,24 +12,29 @@ from routewarp.kernels.annealing.chain import (
     ROUTE,
     TOTALS,
     Chain,
-    attach,
+    attach_by,
+    leave_pool,
     refresh,
     reprice,
     staged_slot,
     suffix_of,
     value_of,
+    visit_at,
 )
-from routewarp.kernels.annealing.places import Offer, cheapest_place
+from routewarp.kernels.annealing.places import Offer, Wish, cheapest_place
 from routewarp.kernels.annealing.stops import insert_stop
 from routewarp.kernels.formulas.instance import BULK, CLOSE, OPEN, SITE, Instance
 from routewarp.kernels.formulas.limits import MOST_PENALTY
-from routewarp.kernels.formulas.prices import HARD, Prices
-from routewarp.kernels.formulas.segments import visit
-from routewarp.kernels.formulas.staging import LEAVING, staged
+from routewarp.kernels.formulas.prices import Prices, is_hard
+from routewarp.kernels.formulas.staging import ENTERING, LEAVING, staged
 from routewarp.kernels.language.keys import NO_KEY, index_in, key_of
-from routewarp.kernels.language.lanes import Team, formula, sync
+from routewarp.kernels.language.lanes import Team, formula, sync, team_least
 from routewarp.kernels.language.numbers import int32, int64
 from routewarp.kernels.language.random_numbers import below, draw, high_bits
+
+# The orders of insertion, by how many of 15 draws give each. Only a problem with windows draws from the last three.
+RANDOM, BULKIEST, FARTHEST, NEAREST, NARROWEST, EARLIEST, LATEST = 4, 8, 10, 11, 13, 14, 15
+ANY_PRICE = 2 * MOST_PENALTY
 
 
 class Terms(NamedTuple):
@@ -37,9 +42,10 @@ class Terms(NamedTuple):
 
     threshold: int  # The value, prizes included, that it must stay below,
     absent: int  # unless it ends with fewer unrouted nodes than this.
-    prize: int  # For leaving a node out,
-    patience: int  # and more for each step that it has been out.
-    may_skip_orders: int  # 1 if a node stays out whenever its prize is cheaper than its best place.
+    prize: int
+    patience: int
+    may_skip: bool  # Whether a node stays out whenever its prize is cheaper than its best place.
+    is_bold: bool  # Where a detour can be cheaper or quicker than the direct arc, a later insertion may mend a route.
 
 
 @formula
@@ -48,87 +54,89 @@ def prize_of(chain: Chain, terms: Terms, slot: int) -> int:
 
 
 @formula
-def _set_keys(instance: Instance, chain: Chain, order: int, key: int) -> None:
-    """Random, bulkiest, farthest and nearest first as 4 : 4 : 2 : 1, and with windows three more orders."""
+def _set_keys(team: Team, instance: Instance, chain: Chain, order: int, key: int) -> None:
     nodes = instance.nodes
-    for index in range(chain.current[TOTALS, ABSENT]):
+    for index in range(team.thread, chain.current[TOTALS, ABSENT], team.threads):
         slot = chain.current[POOL, index]
-        node, away = chain.scratch[NODE, slot], staged(instance, chain.arcs, 0, LEAVING, slot).cost
-        if order < 4:
+        node, away = chain.slots[NODE, slot], staged(instance, chain.arcs, 0, LEAVING, slot).cost
+        if order < RANDOM:
             rank = high_bits(draw(key, nodes[SITE, node]), 1)
-        elif order < 8:
+        elif order < BULKIEST:
             rank = -nodes[BULK, node]
-        elif order < 11:
-            rank = -away if order < 10 else away
-        elif order < 13:
+        elif order < NEAREST:
+            rank = -away if order < FARTHEST else away
+        elif order < NARROWEST:
             rank = nodes[CLOSE, node] - nodes[OPEN, node]
         else:
-            rank = nodes[OPEN, node] if order == 13 else -nodes[CLOSE, node]
+            rank = nodes[OPEN, node] if order < EARLIEST else -nodes[CLOSE, node]
         chain.scratch[KEY, slot] = rank
 
 
 @formula
-def _first_pending(chain: Chain, left_out: int) -> int:
+def _first_pending(team: Team, chain: Chain, left_out: int) -> int:
     """The index in the pool of the least key."""
     least = NO_KEY
-    for index in range(left_out, chain.current[TOTALS, ABSENT]):
+    for index in range(left_out + team.thread, chain.current[TOTALS, ABSENT], team.threads):
         least = min(least, key_of(chain.scratch[KEY, chain.current[POOL, index]], index))
-    return index_in(least)
+    return index_in(team_least(team, least))
 
 
 @formula
-def _insert_node(
-    instance: Instance, team: Team, chain: Chain, prices: Prices, pending: tuple[int, int, int], bound: int, key: int
-) -> bool:
-    current, index = chain.current, pending[1]
-    slot = current[POOL, index]
-    arcs, piece = staged_slot(team, instance, chain, slot), visit(instance, chain.scratch[NODE, slot])
-    value, place = cheapest_place(team, instance, chain, prices, Offer(piece, piece, arcs, arcs, 0, 0), bound, key)
-    if value < bound and team.thread == 0:
-        current[TOTALS, ABSENT] -= 1
-        current[POOL, index] = current[POOL, current[TOTALS, ABSENT]]
-        was_empty, suffix = current[NEXT, place] == place, suffix_of(instance, current, place)
-        refresh(instance, chain, place, attach(instance, chain, place, slot), suffix)
-        reprice(instance, chain, prices, current[ROUTE, place], was_empty)
-    return value < bound
+def _insert_node(team: Team, instance: Instance, chain: Chain, prices: Prices, wish: Wish) -> bool:
+    current = chain.current
+    slot = current[POOL, wish.index]
+    arcs, piece = staged_slot(team, instance, chain, slot), visit_at(instance, chain, slot)
+    value, place = cheapest_place(team, instance, chain, prices, Offer(piece, piece, arcs, arcs, 0, 0), wish)
+    if value < wish.bound and team.thread == 0:
+        leave_pool(current, wish.index)
+        follower, suffix = current[NEXT, place], suffix_of(instance, current, place)
+        entering = staged(instance, chain.arcs, arcs, ENTERING, place)
+        attach_by(current, place, slot, entering, staged(instance, chain.arcs, arcs, LEAVING, follower))
+        refresh(instance, chain, place, slot, suffix)
+        reprice(instance, chain, prices, current[ROUTE, place], follower == place)
+    return value < wish.bound
 
 
 @formula
-def _insert(
-    instance: Instance, team: Team, chain: Chain, prices: Prices, pending: tuple[int, int, int], bound: int, key: int
-) -> bool:
+def _insert(team: Team, instance: Instance, chain: Chain, prices: Prices, wish: Wish) -> bool:
     if instance.has_reloads_or_batches:
-        return insert_stop(instance, team, chain, prices, pending, bound, key)
-    return _insert_node(instance, team, chain, prices, pending, bound, key)
+        return insert_stop(team, instance, chain, prices, wish)
+    return _insert_node(team, instance, chain, prices, wish)
+
+
+@formula
+def _bound(chain: Chain, prices: Prices, terms: Terms, slot: int, left_out: int, prizes: int) -> int:
+    """What an insertion may add at most. As later ones add more, the step is lost once it passes its threshold."""
+    bound = int64(MOST_PENALTY // 2 if is_hard(prices) else ANY_PRICE)
+    if left_out >= terms.absent:
+        bound = max(min(bound, terms.threshold - prizes - value_of(chain.current)), -ANY_PRICE)
+    return int32(min(bound, prize_of(chain, terms, slot)) if terms.may_skip else bound)
 
 
 @formula
 def recreate(team: Team, instance: Instance, chain: Chain, prices: Prices, terms: Terms, key: int) -> bool:
-    """Whether the step is accepted. It gives up as soon as the value passes the threshold, as insertions add to it."""
-    current, left_out, prizes, turn = chain.current, 0, 0, 1
-    order = below(key, 0, 11 + 4 * instance.timed)
+    """Whether the step is accepted."""
+    current, left_out, prizes, turn = chain.current, 0, int64(0), 0
+    order = below(key, 0, LATEST if instance.timed else NEAREST)
     # Where room is short, bulkiest first goes batch by batch: a customer's small batches would fill the large gaps.
-    singly = 1 if terms.absent > 0 and 4 <= order < 8 else 0
+    singly = terms.absent > 0 and RANDOM <= order < BULKIEST
+    must_serve_all = terms.absent == 0 and not terms.may_skip
+    _set_keys(team, instance, chain, order, draw(key, 1))
     sync(team)
-    if team.thread == 0:
-        _set_keys(instance, chain, order, draw(key, 1))
-    sync(team)
-    dearest = MOST_PENALTY // 2 if prices.loads[0] >= HARD else 2 * MOST_PENALTY
     while current[TOTALS, ABSENT] > left_out:
-        turn += 1
-        index, bound = _first_pending(chain, left_out), dearest
+        index, bits = _first_pending(team, chain, left_out), draw(key, 2 + turn)
         slot = current[POOL, index]
-        if left_out >= terms.absent:
-            bound = int32(max(min(bound, terms.threshold - prizes - value_of(current)), -dearest))
-        if terms.may_skip_orders:
-            bound = int32(min(bound, prize_of(chain, terms, slot)))
-        if not _insert(instance, team, chain, prices, (left_out, index, singly), bound, draw(key, turn)):
+        is_forced = terms.is_bold and (must_serve_all or below(bits, 1, 4) > 0)
+        bound = ANY_PRICE if is_forced else _bound(chain, prices, terms, slot, left_out, prizes)
+        opens_route = is_forced and turn == 0 and below(bits, 2, 3) == 0
+        if not _insert(team, instance, chain, prices, Wish(index, left_out, singly, opens_route, bound, bits)):
             prizes += prize_of(chain, terms, slot)
-            complete = terms.absent == 0 and not terms.may_skip_orders
-            if left_out >= terms.absent and (complete or value_of(current) + prizes >= terms.threshold):
+            is_over = value_of(current) + prizes >= terms.threshold and not terms.is_bold
+            if left_out >= terms.absent and (must_serve_all or is_over):
                 return False
             if team.thread == 0:
                 current[POOL, index], current[POOL, left_out] = current[POOL, left_out], slot
             left_out += 1
+        turn += 1
         sync(team)
     return left_out < terms.absent or value_of(current) + prizes < terms.threshold

@@ -35,18 +35,18 @@ from routewarp.kernels.language.keys import least_with_index
 from routewarp.kernels.language.lanes import Team, formula, lanes, spread, sync, where
 from routewarp.kernels.language.random_numbers import below, draw
 
-STRING_STEPS = 16
+SIXTEENTHS = 16
 
 
 @formula
 def _nearest(team: Team, instance: Instance, chain: Chain, seed: int, step: int) -> int:
     """The routed slot nearest to the staged seed, on a route that this step has left alone; or 0."""
     best, found = spread(team, NO_MOVE), spread(team, 0)
-    for first in range(chain.routes, chain.reloads, team.width):
+    for first in range(chain.routes, chain.movable, team.width):
         slot = lanes(team, first)
         cost = staged(instance, chain.arcs, seed, LEAVING, slot).cost
         nearer = (cost < best) & (chain.current[ROUTE, slot] >= 0) & (chain.scratch[RUINED, slot] != step)
-        nearer = nearer & (slot < chain.reloads)
+        nearer = nearer & (slot < chain.movable)
         best, found = where(nearer, cost, best), where(nearer, slot, found)
     return least_with_index(team, best, found)[1]
 
@@ -59,7 +59,7 @@ def _list_stops(instance: Instance, chain: Chain, centre: int, step: int) -> tup
     while current[NEXT, place] != route:
         slot = current[NEXT, place]
         chain.scratch[RUINED, slot] = step
-        if not instance.has_reloads_or_batches or (slot < chain.reloads and current[ARC_TIME, place] >= 0):
+        if slot < chain.movable and not (instance.has_reloads_or_batches and current[ARC_TIME, place] < 0):
             chain.scratch[STOPS, count] = slot
             count += 1
         index, place = count - 1 if slot == centre else index, slot
@@ -69,13 +69,14 @@ def _list_stops(instance: Instance, chain: Chain, centre: int, step: int) -> tup
 
 @formula
 def _remove_stops(instance: Instance, chain: Chain, first: int, stop: int) -> int:
-    """Remove stops `first` to `stop` of the list, but no reload. Returns the last place that this changes."""
+    """Remove stops `first` to `stop` of the list, but no reload or fixed stretch. Returns the last place."""
     current, slot, end = chain.current, chain.scratch[STOPS, first], chain.scratch[STOPS, stop]
     place = current[PREVIOUS, slot]
     while slot != end:
         follower = current[NEXT, slot]
-        if instance.has_reloads_or_batches and slot >= chain.reloads:
-            link(instance, chain, place, slot)
+        if slot >= chain.movable:
+            if current[NEXT, place] != slot:
+                link(instance, chain, place, slot)
             place = slot
         else:
             release(instance, chain, slot)
@@ -91,9 +92,9 @@ def _drop_needless_reloads(instance: Instance, chain: Chain, route: int, key: in
     while current[NEXT, place] != route:
         slot = current[NEXT, place]
         follower = current[NEXT, slot]
-        needless = slot >= chain.reloads and (current[ARC_TIME, place] < 0 or current[ARC_TIME, slot] < 0)
-        if slot >= chain.reloads and not needless and draw(key, slot) & 1:
-            arc = travel(instance, chain.scratch[NODE, place], chain.scratch[NODE, follower])
+        needless = slot >= chain.movable and (current[ARC_TIME, place] < 0 or current[ARC_TIME, slot] < 0)
+        if slot >= chain.movable and not needless and draw(key, slot) & 1:
+            arc = travel(instance, chain.slots[NODE, place], chain.slots[NODE, follower])
             merged = join(instance, prefix_of(instance, current, place), arc, suffix_of(instance, current, slot))
             now, needless = route_of(instance, current, slot), True
             for k in range(len(instance.capacity)):
@@ -136,17 +137,19 @@ class Ruining(NamedTuple):
     strings: int  # The most, in sixteenths.
     longest: int  # Stops in a string.
     crossing: int  # In how many of 256 steps the first ruined route also exchanges its tail.
+    focus: int  # The slot to begin at, or 0 for any.
 
 
 @formula
-def ruin(team: Team, instance: Instance, chain: Chain, prices: Prices, how: Ruining, key: int, step: int) -> None:
+def ruin(team: Team, instance: Instance, chain: Chain, prices: Prices, how: Ruining, key: int, step: int) -> int:
+    """Returns one of the slots that it removed."""
     absent = chain.current[TOTALS, ABSENT]
-    seed = chain.routes + below(key, 0, chain.reloads - chain.routes)
+    seed = how.focus or chain.routes + below(key, 0, chain.movable - chain.routes)
     if absent > 0 and draw(key, 1) & 1:  # Room is most use near those who wait for it.
         seed = chain.current[POOL, below(key, 2, absent)]
     centre = seed if chain.current[ROUTE, seed] >= 0 else 0
     staged_seed, strings = staged_slot(team, instance, chain, seed), 0
-    while strings < min(how.strings, 1) + below(key, 3, how.strings) // STRING_STEPS:
+    while strings < min(how.strings, 1) + below(key, 3, how.strings) // SIXTEENTHS:
         if centre == 0:
             centre = _nearest(team, instance, chain, staged_seed, step)
         if centre == 0:
@@ -159,3 +162,4 @@ def ruin(team: Team, instance: Instance, chain: Chain, prices: Prices, how: Ruin
         centre, strings = 0, strings + 1
     if strings > 0 and below(key, 4, 256) < how.crossing and chain.current[ROUTE, chain.scratch[GAPS, 0]] >= 0:
         cross_tails(team, instance, chain, prices, chain.scratch[GAPS, 0])
+    return chain.current[POOL, below(key, 0, chain.current[TOTALS, ABSENT])] if chain.current[TOTALS, ABSENT] else 0

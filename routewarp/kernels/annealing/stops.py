@@ -14,14 +14,15 @@ from routewarp.kernels.annealing.chain import (
     TOTALS,
     Chain,
     attach,
+    leave_pool,
     prefix_of,
     refresh,
     reprice,
     staged_slot,
     suffix_of,
-    take_reload,
+    take_spare,
 )
-from routewarp.kernels.annealing.places import Offer, cheapest_place
+from routewarp.kernels.annealing.places import Offer, Wish, cheapest_place
 from routewarp.kernels.formulas.distance import travel
 from routewarp.kernels.formulas.instance import SITE, Instance
 from routewarp.kernels.formulas.prices import Prices, penalty
@@ -36,10 +37,10 @@ RELOAD_BEFORE, RELOAD_AFTER = 1, 2
 @formula
 def _pending_batches(instance: Instance, chain: Chain, others: int, index: int) -> tuple[int, Segment, int]:
     """Of the customer at `index` of the pool: the smallest pending batch, the summary of them all, and their number."""
-    node = chain.scratch[NODE, chain.current[POOL, index]]
+    node = chain.slots[NODE, chain.current[POOL, index]]
     smallest, whole, count = node, visit(instance, node), 1
     for other in range(others, chain.current[TOTALS, ABSENT]):
-        batch = chain.scratch[NODE, chain.current[POOL, other]]
+        batch = chain.slots[NODE, chain.current[POOL, other]]
         if other != index and instance.nodes[SITE, batch] == instance.nodes[SITE, node]:
             whole = join(instance, whole, travel(instance, node, batch), visit(instance, batch))
             smallest, count = max(smallest, batch), count + 1
@@ -66,7 +67,7 @@ def _next_batch(instance: Instance, chain: Chain, left_out: int, smallest: int, 
     """The index in the pool of the customer's largest pending batch that is numbered above `after`."""
     key = NO_KEY
     for index in range(left_out, chain.current[TOTALS, ABSENT]):
-        batch = chain.scratch[NODE, chain.current[POOL, index]]
+        batch = chain.slots[NODE, chain.current[POOL, index]]
         if batch > after and instance.nodes[SITE, batch] == instance.nodes[SITE, smallest]:
             key = min(key, key_of(batch, index))
     return index_in(key)
@@ -77,31 +78,28 @@ def _fill(
     instance: Instance, chain: Chain, prices: Prices, left_out: int, batches: tuple[int, int], place: int, reloads: int
 ) -> None:
     """Largest first, attach each batch that is no worse here than the smallest alone would be."""
-    current, scratch, first = chain.current, chain.scratch, place
+    current, slots, first = chain.current, chain.slots, place
     batch, smallest = batches  # Only those numbered after the first count.
     was_empty, beyond = current[NEXT, place] == place, suffix_of(instance, current, place)
     prefix, suffix, last, reload = prefix_of(instance, current, place), beyond, 0, instance.reload
     if reloads & RELOAD_BEFORE:
-        prefix = anchored(
-            join(instance, prefix, travel(instance, scratch[NODE, place], reload), visit(instance, reload))
-        )
-        place = attach(instance, chain, place, take_reload(chain))
+        prefix = anchored(join(instance, prefix, travel(instance, slots[NODE, place], reload), visit(instance, reload)))
+        place = attach(instance, chain, place, take_spare(chain))
     if reloads & RELOAD_AFTER:
         suffix = join(
-            instance, visit(instance, reload), travel(instance, reload, scratch[NODE, current[NEXT, place]]), suffix
+            instance, visit(instance, reload), travel(instance, reload, slots[NODE, current[NEXT, place]]), suffix
         )
-        last = attach(instance, chain, place, take_reload(chain))
-    entering = travel(instance, scratch[NODE, place], smallest)
-    leaving = travel(instance, smallest, scratch[NODE, current[NEXT, place]])
+        last = attach(instance, chain, place, take_spare(chain))
+    entering = travel(instance, slots[NODE, place], smallest)
+    leaving = travel(instance, smallest, slots[NODE, current[NEXT, place]])
     limit = penalty(instance, prices, spliced(instance, prefix, entering, visit(instance, smallest), leaving, suffix))
     while batch < smallest:
         index = _next_batch(instance, chain, left_out, smallest, batch)
         slot = current[POOL, index]
-        batch = scratch[NODE, slot]
+        batch = slots[NODE, slot]
         longer = anchored(join(instance, prefix, entering, visit(instance, batch)))
         if penalty(instance, prices, join(instance, longer, leaving, suffix)) <= limit:
-            current[TOTALS, ABSENT] -= 1
-            current[POOL, index] = current[POOL, current[TOTALS, ABSENT]]
+            leave_pool(current, index)
             place, prefix, entering = attach(instance, chain, place, slot), longer, travel(instance, batch, batch)
     refresh(instance, chain, first, last if last > 0 else place, beyond)
     reprice(instance, chain, prices, current[ROUTE, first], was_empty)
@@ -117,10 +115,8 @@ def _reloads_to_spare(chain: Chain) -> int:
 
 
 @formula
-def insert_stop(
-    instance: Instance, team: Team, chain: Chain, prices: Prices, pending: tuple[int, int, int], bound: int, key: int
-) -> bool:
-    left_out, index, singly = pending
+def insert_stop(team: Team, instance: Instance, chain: Chain, prices: Prices, wish: Wish) -> bool:
+    index, left_out, singly, opens_route, bound, key = wish
     others = chain.current[TOTALS, ABSENT] if singly else left_out  # Where in the pool its other batches may be.
     arcs = staged_slot(team, instance, chain, chain.current[POOL, index])
     best, best_place, best_reloads, smallest = bound, -1, 0, 0
@@ -134,7 +130,9 @@ def insert_stop(
         offer = _with_reloads(
             instance, Offer(visit(instance, smallest), whole, arcs, arcs, 0, split_fee), smallest, reloads
         )
-        value, place = cheapest_place(team, instance, chain, prices, offer, best, key)
+        value, place = cheapest_place(
+            team, instance, chain, prices, offer, Wish(index, left_out, singly, opens_route, best, key)
+        )
         if value < best:
             best, best_place, best_reloads = value, place, reloads
     sync(team)

@@ -7,10 +7,11 @@ from typing import NamedTuple
 
 from routewarp.kernels.formulas.instance import MATRIX, SERVICE, SITE, SPHERE, Instance, Ruler, X, Y, Z
 from routewarp.kernels.language.lanes import Lanes, formula, larger, where
-from routewarp.kernels.language.numbers import float64, int32, int64, rounded_up, square_root
+from routewarp.kernels.language.numbers import float32, float_of, int32, int64, square_root
 from routewarp.kernels.language.tables import CACHE_LINE, layer, prefetch
 
 CACHED_NODES = 300  # A matrix this small stays in a CPU's second-level cache.
+EXACT_STEPS = 1 << 20  # The most of a ruler's that float32 finds to within a half.
 CHORD_BITS = 18  # On a sphere, `arcs` has the arc over every 2**18-th chord.
 
 
@@ -27,35 +28,40 @@ def is_within_stop(arc: Arc) -> Lanes:
 
 
 @formula
-def _length(instance: Instance, origin: Lanes, target: Lanes) -> Lanes:
-    """On the grid of coordinates."""
-    nodes = instance.nodes
-    dx = int64(nodes[X, origin] - nodes[X, target])
-    dy = int64(nodes[Y, origin] - nodes[Y, target])
-    dz = int64(nodes[Z, origin] - nodes[Z, target])
-    straight = square_root(float64(dx * dx + dy * dy + dz * dz))
+def _length(instance: Instance, offset: tuple[Lanes, Lanes, Lanes]) -> Lanes:
+    """On the grid of coordinates, in float32. Most GPUs take 64 times as long over a float64."""
+    dx, dy, dz = float32(offset[0]), float32(offset[1]), float32(offset[2])
+    straight = square_root(dx * dx + dy * dy + dz * dz)
     if instance.geometry != SPHERE:
         return straight
     step, beyond = int32(straight) >> CHORD_BITS, int32(straight) & ((1 << CHORD_BITS) - 1)
-    rise = int64(instance.arcs[0, step + 1] - instance.arcs[0, step]) * beyond
-    return float64(instance.arcs[0, step] + int32(rise >> CHORD_BITS))
+    rise = float32(instance.arcs[0, step + 1] - instance.arcs[0, step]) / float32(1 << CHORD_BITS)
+    return float32(instance.arcs[0, step]) + rise * float32(beyond)
 
 
 @formula
-def _measured(ruler: Ruler, length: Lanes) -> Lanes:
-    steps = int32(rounded_up((length + ruler.slack) * ruler.factor))
-    return where(length == 0, 0, larger((steps + ruler.offset) >> ruler.shift, 0) * ruler.unit)
+def _measured(ruler: Ruler, offset: tuple[Lanes, Lanes, Lanes], length: Lanes) -> Lanes:
+    estimate = (length + float_of(ruler.slack)) * float_of(ruler.factor)
+    if ruler.denominator == 0:
+        steps = where(length == 0, 0, int32(estimate) + 1)
+    else:  # The estimate is off by less than a half, so one comparison of squares settles it.
+        near = int32(estimate + float32(0.5))
+        square = int64(offset[0]) * offset[0] + int64(offset[1]) * offset[1]
+        steps = near + (int64(near) * near * ruler.denominator < square * ruler.numerator + ruler.strict)
+    return larger((steps + ruler.offset) >> ruler.shift, 0) * ruler.unit
 
 
 @formula
 def _between_sites(instance: Instance, origin: Lanes, target: Lanes) -> Arc:
-    own_times = instance.timed and instance.own_times
+    nodes, own_times = instance.nodes, instance.timed and instance.own_times
     if instance.geometry == MATRIX:
         cost = instance.arcs[origin, target]
         return Arc(cost, layer(instance.arcs, 1)[origin, target] if own_times else cost)
-    length = _length(instance, origin, target)
-    cost = _measured(instance.cost_ruler, length)
-    return Arc(cost, _measured(instance.time_ruler, length) if own_times else cost)
+    dz = nodes[Z, origin] - nodes[Z, target] if instance.geometry == SPHERE else 0
+    offset = nodes[X, origin] - nodes[X, target], nodes[Y, origin] - nodes[Y, target], dz
+    length = _length(instance, offset)
+    cost = _measured(instance.cost_ruler, offset, length)
+    return Arc(cost, _measured(instance.time_ruler, offset, length) if own_times else cost)
 
 
 @formula

@@ -6,6 +6,7 @@ of a node: batches of one customer share one, and so do the depot and a reload.
 
 from typing import NamedTuple
 
+from routewarp.kernels.language.numbers import Int64
 from routewarp.kernels.language.tables import Table
 
 # Rows of `Instance.nodes`. The two loads repeat for each capacity.
@@ -16,13 +17,19 @@ MATRIX, PLANE, SPHERE = range(3)
 
 
 class Ruler(NamedTuple):
-    """Turns a length on the grid into fixed point: `((ceil(length * factor) + offset) >> shift) * unit`."""
+    """Turns a length on the grid into fixed point: `((steps + offset) >> shift) * unit`.
 
-    factor: float
+    `steps` is `(length + slack) * factor` rounded up. Where there is a denominator, that is done exactly.
+    """
+
+    factor: int  # The bits of a float32, as the next.
+    slack: int  # For where the grid has moved the points.
+    numerator: Int64  # Of the factor's square.
+    denominator: Int64
+    strict: int  # 1 if a whole number is rounded up too.
     offset: int
     shift: int
     unit: int
-    slack: float  # Added to the length, where the grid has moved the points.
 
 
 class Instance(NamedTuple):

@@ -10,8 +10,7 @@ OPEN_END = 1 << 26  # No route on real roads lasts this long.
 NO_ROAD_TIME = 1 << 27  # So a missing road always shows as time warp.
 MOST_WARP = 1 << 28
 
-LARGEST_CAPACITY = 1 << 24
-TOTAL_LOAD = 1 << 28
+TOTAL_LOAD = (1 << 30) - 1
 
 MOST_PENALTY = 1 << 28  # For one route.
 MOST_SURCHARGE = 1 << 26

@@ -8,7 +8,7 @@ from routewarp.kernels.formulas.limits import TOTAL_LOAD
 from routewarp.kernels.language.lanes import Lanes, formula, larger, where
 from routewarp.kernels.language.tables import Table
 
-NO_LEG = -2 * TOTAL_LOAD  # The peak of a stretch that is one stop. No load lifts it to zero.
+NO_LEG = -TOTAL_LOAD - 1  # The peak of a stretch that is one stop. No load lifts it to zero.
 END_ROWS, PIECE_ROWS = 2, 3  # That the summary of a prefix or suffix, and of any other stretch, takes in a table.
 
 

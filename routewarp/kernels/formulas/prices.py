@@ -37,6 +37,11 @@ def load_prices(instance: Instance, table: Table, row: int) -> Prices:
 
 
 @formula
+def is_hard(prices: Prices) -> bool:
+    return prices.loads[0] >= HARD
+
+
+@formula
 def penalty(instance: Instance, prices: Prices, route: Segment) -> Lanes:
     total = weigh(route.cargo[0].excess, prices.loads[0], MOST_PENALTY)
     for k in range(1, len(instance.capacity)):

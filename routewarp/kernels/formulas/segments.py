@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 from routewarp.kernels.formulas.distance import Arc
 from routewarp.kernels.formulas.instance import Instance
+from routewarp.kernels.formulas.limits import OPEN_END
 from routewarp.kernels.formulas.time import Times, driving_time, join_times, leaving_early, times_of
 from routewarp.kernels.formulas.trips import Cargo, cargo_of, join_cargo
 from routewarp.kernels.language.lanes import Lanes, for_each, formula, where
@@ -26,6 +27,12 @@ def depot(instance: Instance) -> Segment:
     """The start of a route, and as a suffix also its end."""
     at_depot = visit(instance, 0)
     return Segment(at_depot.times, at_depot.cargo, 1)
+
+
+@formula
+def nothing(instance: Instance) -> Segment:
+    """A stop that takes no time, has no load and is always open."""
+    return Segment(Times(-OPEN_END, OPEN_END, 0, 0), for_each(instance.capacity, cargo_of, instance, 0), 0)
 
 
 @formula

@@ -16,7 +16,6 @@ from routewarp.kernels.language.tables import Table
 _PACKERS: dict[Any, Callable[[Any], bytes]] = {
     int: struct.Struct("i4x").pack,
     Int64: struct.Struct("q").pack,
-    float: struct.Struct("d").pack,
     bool: lambda _: b"",
     Table: bytes,
 }
@@ -59,7 +58,14 @@ class Common:
 
     def __init__(self, value: Any) -> None:
         self.value, self.kind = value, repr(kind_of(value))
+        self._last: tuple[Any, bytes] = None, b""
 
     @cached_property
-    def block(self) -> bytes:
+    def _block(self) -> bytes:
         return pack(self.value)
+
+    def block_with(self, job: Any) -> bytes:
+        """A job that is launched again and again is packed once too."""
+        if self._last[0] is not job:
+            self._last = job, self._block + pack(job)
+        return self._last[1]

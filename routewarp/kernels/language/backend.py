@@ -40,6 +40,12 @@ class Backend(Protocol):
     @property
     def compiler(self) -> Compiler: ...
 
+    def clock(self) -> float:
+        """Seconds from any origin, less those that went to compiling."""
+
+    def resident(self, program: Program, common: Common) -> int:
+        """How many teams of this program it holds at once."""
+
     def free_bytes(self) -> int: ...
 
     def allocate(self, shape: Shape, pad: bool = True) -> Buffer:

@@ -15,6 +15,8 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any, ClassVar, NamedTuple
 
+import psutil
+
 from routewarp.kernels.language import kernel_cache
 from routewarp.kernels.language.arguments import Common
 from routewarp.kernels.language.lanes import Program
@@ -49,6 +51,10 @@ class Compiler:
         self._children: list[subprocess.Popen] = []
         self._lock, self._cancelled = threading.Lock(), False
         self.seconds, self.busy = 0.0, False
+        self.in_background = False  # Whether its processes should give way to a search.
+
+    def clock(self) -> float:
+        return time.perf_counter() - self.seconds
 
     def kernel(self, program: Program, common: Common) -> Any:
         key = program, common.kind
@@ -114,6 +120,8 @@ class Compiler:
                 start_new_session=True,  # Ctrl-C is for this process to handle.
             )
             self._children.append(child)
+        if self.in_background:
+            psutil.Process(child.pid).nice(psutil.IDLE_PRIORITY_CLASS if os.name == "nt" else 19)
         code, complaint = child.communicate(request)
         if child.returncode:
             raise CompileError(f"{program.__name__} did not compile:\n{complaint.decode(errors='replace')}")

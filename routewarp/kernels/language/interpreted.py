@@ -1,5 +1,6 @@
 """A table and a team for running programs as plain Python: in the CUDA simulator, or for one small job on the host."""
 
+from collections.abc import Callable
 from typing import cast
 
 import numpy as np
@@ -32,7 +33,7 @@ class _OneLane(Team):
     def sync(self) -> None:
         pass
 
-    def least(self, value: int) -> int:
+    def reduce(self, combine: Callable[[int, int], int], value: int) -> int:
         return value
 
 

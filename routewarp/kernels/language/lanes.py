@@ -6,6 +6,7 @@ vector of them, and uses `where` in place of `if`. The CUDA simulator runs the P
 compiles them.
 """
 
+import operator
 from collections.abc import Callable
 from typing import Any, NamedTuple, TypeVar, cast
 
@@ -84,6 +85,11 @@ def sync(team: Team) -> None:
     cast(Any, team).sync()
 
 
+def team_bits(team: Team, bits: Lanes) -> int:
+    """The bits that are set in any of a team's lanes. It is a `sync` too."""
+    return cast(Any, team).reduce(operator.or_, bits)
+
+
 def team_least(team: Team, value: int) -> int:
     """The least of each thread's value, in all of them. It is a `sync` too."""
-    return cast(Any, team).least(value)
+    return cast(Any, team).reduce(min, value)

@@ -1,7 +1,8 @@
 """The kinds of number in a kernel, and the conversions between them.
 
 An integer has 32 bits unless it comes from `int64`, from a constant that needs more, or from a sum with one of those.
-A formula keeps each value within its bits, so that it means the same here in plain Python as on a device.
+A float has 32 bits too. A formula keeps each value within its bits, so that it means the same here in
+plain Python as on a device.
 """
 
 from typing import Annotated, Any
@@ -25,10 +26,6 @@ def int64(value: Lanes) -> Lanes:
 
 def float32(value: Lanes) -> Lanes:
     return np.float32(value)
-
-
-def float64(value: Lanes) -> Lanes:
-    return float(value)
 
 
 def wrapped(value: Any) -> Lanes:
@@ -56,10 +53,6 @@ def bits_of(value: Lanes) -> Lanes:
 
 def square_root(value: Lanes) -> Lanes:
     return np.sqrt(value)
-
-
-def rounded_up(value: Lanes) -> Lanes:
-    return np.ceil(value)
 
 
 @formula

@@ -2,8 +2,8 @@
 
 import math
 
-from routewarp.engine.programs import ANNEALING, DESCENT
-from routewarp.search.construction import construct
+from routewarp.engine.programs import ANNEALING, DESCENT, PIECES, TRIALS
+from routewarp.search.construction import first_solution
 from routewarp.search.memetic.evolution import Evolution
 from routewarp.search.memetic.settings import Settings
 from routewarp.search.run import Budget, Run
@@ -13,7 +13,7 @@ __all__ = ["Settings", "search"]
 
 ITERATION_STEPS = 20  # For each node and each member of the population, which counts as 8 if none is given.
 OWN_ITERATIONS, OWN_STEPS = 100, 25_000_000
-PROGRAMS = (*ANNEALING, *DESCENT)
+PROGRAMS = (*ANNEALING, *PIECES, *DESCENT)
 
 
 def search(run: Run, settings: Settings) -> None:
@@ -22,6 +22,8 @@ def search(run: Run, settings: Settings) -> None:
         iterations = max(min(OWN_ITERATIONS, math.ceil(OWN_STEPS / iteration_steps)), 1)
         run.budget = Budget(iterations=iterations)
         run.log(f"No limit was given: stopping after {iterations} iterations of {iteration_steps:,} steps.")
+    if (settings.width or (run.budget.seconds is not None and run.engine.width)) > 1:
+        run.engine.prepare(TRIALS)
     run.phase = "construction"
-    first = construct(run, 1)[0]
+    first = first_solution(run)
     Evolution(StepBudget(run, iteration_steps), settings, first).evolve()

@@ -1,23 +1,27 @@
-"""Educates large solutions as groups of nearby routes, which are annealed as one batch and put back together.
+"""Anneals large solutions in small pieces, which change from round to round.
 
-The groups change from round to round. That keeps a step's time independent of the problem's size. Every rule is
-hard in a group: penalties gained nothing there, and the repairs that they need cost up to 5% where the depot is far.
+That keeps a step's time independent of the problem's size and of the length of its routes. Every rule is hard in a
+piece: penalties gained nothing there, and the repairs that they need cost up to 5% where the depot is far.
 """
 
 import math
-from itertools import chain, islice
 
 import numpy as np
 
-from routewarp.engine.annealer import Member
 from routewarp.engine.engine import Routes
-from routewarp.search.groups import clusters
+from routewarp.engine.pieces import Cut, Pieces
+from routewarp.search.advancing import advance
 from routewarp.search.memetic.education import Educator
 from routewarp.search.solution import Solution, solution_of
 from routewarp.search.step_budget import Phase
 
-ROUNDS = 400  # In one phase. Far fewer hold back what one group could pass to the next.
-ROUND_STEPS = (3, 40)  # The least and the most for each node.
+MOVABLE_A_ROUTE = 20
+REACH, COVERAGE = 12, 0.7
+ROUNDS = 400  # In one phase. Far fewer hold back what one piece could pass to the next.
+ROUND_STEPS = (1, 40)  # The least and the most for each node.
+WIDE_LAUNCHES = 10
+OFFERS = 20  # In one phase, so that progress reports and checkpoints keep up,
+OFFERING_SHARE = 0.005  # but against the clock they take no more than this share of the time.
 
 
 class Decomposition:
@@ -28,46 +32,43 @@ class Decomposition:
         """In nodes, of which a stop may have several."""
         settings, nodes = self._educator.settings, sum(map(len, routes))
         per_stop = max(nodes / self._engine.problem.num_customers, 1)
-        return max(settings.group_stops * per_stop, settings.group_routes * nodes / max(len(routes), 1))
+        each_route = nodes / max(len(routes), 1)
+        if not self._engine.fixed.has_reloads_or_batches:
+            each_route = min(each_route, MOVABLE_A_ROUTE)
+        return max(settings.group_stops * per_stop, settings.group_routes * each_route)
 
     def groups_in(self, routes: Routes) -> int:
         """About how many; 1 if the solution is better annealed whole."""
         share = sum(map(len, routes)) / self.group_size(routes)
         return 1 if share < 2 else max(int(0.8 * share), 2)
 
-    def _groups(self, solution: Solution, fleet: int) -> tuple[list[Member], Routes]:
-        """The vehicles to spare, and those that are free of an extra price, are dealt out among the groups."""
-        groups, rest = clusters(self._engine, solution.routes, self.group_size(solution.routes), self._run.rng)
-        spare, free = fleet - len(solution.routes), self._educator.own_fleet - len(solution.routes)
-        turns, count = self._run.rng.permutation(len(groups)).tolist(), len(groups)
-        return [
-            self._educator.member(
-                routes, [], (spare + turn) // count, free if free < 0 else (free + turn) // count, hard=True
-            )
-            for turn, routes in zip(turns, groups, strict=True)
-        ], rest
-
-    def _round(self, members: list[Member], per_node: float, heat: float, phase: Phase) -> list[Routes]:
-        run, annealer = self._run, self._educator.annealer(members, phase)
-        sizes = np.array([sum(map(len, member.routes)) for member in members])
-        wanted = per_node * sizes.mean()
-        launches = math.ceil(wanted / annealer.steps_per_launch)
-        for _ in range(launches):
-            if steps := phase.next_steps(math.ceil(wanted / launches), annealer.size):
-                temperature = self._educator.temperature(heat, phase)
-                annealer.run(np.ceil(steps * sizes / sizes.mean()), temperature, run.rng, run.halted)
-        return [routes for routes, _ in annealer.last()]
-
-    def educate(self, solutions: list[Solution], fleets: list[int], heat: float, phase: Phase) -> list[Solution]:
+    def educate(
+        self, solutions: list[Solution], fleets: list[int], heat: float, phase: Phase, prize: float = 0
+    ) -> list[Solution]:
         """The best that each of these feasible solutions reaches."""
-        bests = solutions
-        while phase.done() < 1:
-            per_node = np.clip(phase.expected_steps() / (ROUNDS * len(solutions) * self._engine.count), *ROUND_STEPS)
-            parts = [self._groups(*pair) for pair in zip(solutions, fleets, strict=True)]
-            results = iter(self._round([member for members, _ in parts for member in members], per_node, heat, phase))
-            solutions = [
-                solution_of(self._engine, [*chain(*islice(results, len(members)), rest)]) for members, rest in parts
-            ]
-            bests = list(map(min, bests, solutions))
-            self._run.best.offer(min(bests))
-        return bests
+        educator, run, engine = self._educator, self._run, self._engine
+        cut = Cut(round(self.group_size(solutions[0].routes)), REACH, COVERAGE)
+        starts, ruin = [(each.routes, each.absent) for each in solutions], educator.ruin(prize)
+        pieces = Pieces(engine, starts, fleets, engine.price_row(), cut, ruin, educator.width)
+        pieces.typical_arc, offered, adopted, next_offer = educator.arc, 0, 0, 0.0
+        while True:
+            pieces.cut(run.rng)
+            done, began = phase.done(), run.seconds()
+            if done >= 1 or (done * OFFERS >= offered + 1 and began >= next_offer):
+                offered, bests = math.floor(done * OFFERS), [solution_of(engine, *each) for each in pieces.best()]
+                run.best.offer(min(bests))
+                next_offer = 0 if run.budget.seconds is None else began + (run.seconds() - began) / OFFERING_SHARE
+            if done >= 1:
+                return bests
+            if offered == math.floor(done * OFFERS) > adopted and (found := run.immigrant(min(bests))):
+                adopted = offered
+                pieces.restart(0, found.routes)
+                continue
+            per_node = np.clip(phase.expected_steps() / (ROUNDS * len(solutions) * engine.count), *ROUND_STEPS)
+            pieces.open()
+            chains = pieces.stock().movable / cut.size
+            steps = (
+                WIDE_LAUNCHES * pieces.steps_per_launch * pieces.gain(chains) if pieces.is_wide else per_node * cut.size
+            )
+            advance(run, pieces, steps, chains, phase, lambda: educator.temperature(heat, phase))
+            pieces.write_back()

@@ -6,12 +6,15 @@ grows for each node as it waits; that suits a fleet that is only just enough. A 
 and is the safest where the budget allows only one.
 """
 
-from itertools import count
+from dataclasses import replace
 from typing import NamedTuple
 
-from routewarp.engine.annealer import Annealer, Member, Ruin
+from routewarp.engine.annealer import Annealer, Member
+from routewarp.engine.chains import LAUNCH_WORK, Ruin
 from routewarp.engine.engine import Routes
 from routewarp.engine.prices import fleet_prices, weight_levels, with_fleet_prices, with_weight_levels
+from routewarp.kernels.annealing.batch import PENALISED
+from routewarp.search.advancing import advance
 from routewarp.search.fleet import PRIZE
 from routewarp.search.memetic.settings import Settings
 from routewarp.search.scales import typical_weights, vehicle_price
@@ -23,10 +26,8 @@ WEIGHT_RANGE = (-3, 6)  # Doublings from there. Heavier ones only freeze a chain
 CALIBRATING, SETTLED = 0.1, 0.006  # The most doublings of a weight in one adjustment.
 PATIENCE_GROWTH = 4  # Over a phase, so that everyone is served by its end.
 BATCH_COOLING = 0.35
-OFFER_EVERY = 16  # Launches, so that progress reports and checkpoints keep up with a long phase.
-
-
-PENALISED, SKIPPING, STRICT = range(3)
+STRETCHES = 12  # At least, between which the patience grows.
+OFFER_EVERY = 16  # Stretches, so that progress reports and checkpoints keep up with a long phase.
 
 
 class Candidate(NamedTuple):
@@ -41,9 +42,10 @@ class Candidate(NamedTuple):
 
 
 class Educator:
-    def __init__(self, budget: StepBudget, settings: Settings, arc: float) -> None:
+    def __init__(self, budget: StepBudget, settings: Settings, arc: float, width: int) -> None:
         self.budget, self.settings, self.arc, self.quickest = budget, settings, arc, CALIBRATING
         self._run, self._engine = budget.run, budget.run.engine
+        self.width = width
         weights = FIRST_WEIGHT * typical_weights(self._engine, arc)
         vehicle = vehicle_price(self._engine)
         self._prices = self._engine.price_row(weights[0], weights[1:], vehicle)
@@ -51,11 +53,13 @@ class Educator:
         self._weight_range = [weight_levels(self._prices) + end for end in WEIGHT_RANGE]
         self.own_fleet = fleet_prices(self._prices).own_fleet
 
-    def member(self, routes: Routes, absent: list[int], spare: int, free: int, hard: bool) -> Member:
+    def member(self, routes: Routes, absent: list[int], spare: int, free: int, way: int) -> Member:
         """It may add `spare` routes; `free` of them come at no extra price, or if negative, that many pay it now."""
-        prices = with_fleet_prices(self._hard if hard else self._prices, own_fleet=max(len(routes) + free, 0))
+        prices = with_fleet_prices(
+            self._prices if way == PENALISED else self._hard, own_fleet=max(len(routes) + free, 0)
+        )
         slots = len(routes) + min(max(spare, 0), 2 + len(routes) // 8)
-        return Member(routes, slots, prices, absent, adaptive=not hard, prize=PRIZE * self.arc)
+        return Member(routes, slots, prices, absent, way)
 
     def annealer(self, members: list[Member], phase: Phase) -> Annealer:
         """Weights may move by `drift` doublings in the phase: enough to find their level, too slowly to swing."""
@@ -64,8 +68,17 @@ class Educator:
             max(phase.expected_steps() / len(members) / Annealer.STEPS_A_REWEIGHING, 1),
         )
         pace = min(2 * settings.drift / adjustments, self.quickest)
-        ruin = Ruin(settings.removed, settings.longest_string, settings.crossing, settings.feasible_share, pace)
-        return Annealer(self._engine, members, ruin)
+        return Annealer(self._engine, members, replace(self.ruin(), adaptation=pace), self.width)
+
+    def ruin(self, prize: float = 0) -> Ruin:
+        settings = self.settings
+        return Ruin(
+            settings.removed,
+            settings.longest_string,
+            settings.crossing,
+            settings.feasible_share,
+            prize=prize or PRIZE * self.arc,
+        )
 
     def temperature(self, heat: float, phase: Phase) -> float:
         # Batches give a plan many more ways to be slightly worse, so it melts sooner.
@@ -74,7 +87,7 @@ class Educator:
 
     def learn(self, annealer: Annealer, members: list[Member]) -> None:
         """Later chains start from the weights at which these ended."""
-        weights = weight_levels(annealer.prices()[[member.adaptive for member in members]])
+        weights = weight_levels(annealer.prices.read(0)[[member.way == PENALISED for member in members]])
         if len(weights):
             self._prices = with_weight_levels(self._prices, weights.clip(*self._weight_range).mean(axis=0))
 
@@ -84,10 +97,7 @@ class Educator:
         for candidate in candidates:
             used = len(candidate.routes) + len(candidate.rest)
             spare, free = candidate.fleet - used, self.own_fleet - used
-            members.append(
-                self.member(candidate.routes, candidate.absent, spare, free, hard=candidate.way != PENALISED)
-            )
-            members[-1].may_skip_orders = candidate.way == SKIPPING
+            members.append(self.member(candidate.routes, candidate.absent, spare, free, candidate.way))
             if candidate.way == PENALISED:
                 prices = members[-1].prices
                 members[-1].prices = with_weight_levels(prices, weight_levels(prices) - candidate.leniency)
@@ -95,18 +105,25 @@ class Educator:
         # One node absent throughout, by turns, would raise each node's price by `patience` arcs.
         nodes = sum(sum(map(len, candidate.routes)) for candidate in candidates)
         patience = self.settings.patience * self.arc * nodes / max(phase.expected_steps(), 1)
-        for launch in count(1):
-            if steps := phase.next_steps(annealer.steps_per_launch, annealer.size):
-                annealer.set_patience(patience * PATIENCE_GROWTH ** phase.done())
-                annealer.run(steps, self.temperature(heat, phase), run.rng, run.halted)
-            if not steps or launch % OFFER_EVERY == 0:
+        going, stretches = True, 0
+        while going:
+            annealer.patience = patience * PATIENCE_GROWTH ** phase.done()
+            steps = LAUNCH_WORK // annealer.step_work * annealer.gain(annealer.size)
+            going = advance(
+                run,
+                annealer,
+                min(steps, max(phase.expected_steps() / len(members) / STRETCHES, 1)),
+                annealer.size,
+                phase,
+                lambda: self.temperature(heat, phase),
+            )
+            stretches += 1
+            if not going or stretches % OFFER_EVERY == 0:
                 found = [
                     solution_of(self._engine, best[0] + candidate.rest) if best and not best[1] else None
                     for best, candidate in zip(annealer.best(), candidates, strict=True)
                 ]
                 for solution in filter(None, found):
                     run.best.offer(solution)
-            if not steps:
-                break
         self.learn(annealer, members)
         return found

@@ -1,22 +1,25 @@
 """The phases of the default solver, and how it shares the budget among them."""
 
 import math
+from functools import partial
 
 import numpy as np
 
-from routewarp.engine.annealer import Annealer, Member, Ruin
+from routewarp.engine.annealer import Annealer, Member
+from routewarp.engine.chains import Ruin
 from routewarp.engine.kinds import WIDE, kind_bits
 from routewarp.engine.prices import fleet_prices, with_fleet_prices
 from routewarp.engine.workspace import Workspace
+from routewarp.kernels.annealing.batch import PENALISED, SKIPPING, STRICT
+from routewarp.search.advancing import advance
 from routewarp.search.fleet import fewest_possible, reduce_fleet, worth_reducing
-from routewarp.search.groups import regions
 from routewarp.search.memetic.crossover import cross
 from routewarp.search.memetic.decomposition import Decomposition
-from routewarp.search.memetic.education import PENALISED, SETTLED, SKIPPING, STRICT, Candidate, Educator
+from routewarp.search.memetic.education import SETTLED, Candidate, Educator
 from routewarp.search.memetic.settings import Settings
-from routewarp.search.memetic.survival import WIDEST, survivors
+from routewarp.search.memetic.survival import survivors
 from routewarp.search.scales import typical_arc
-from routewarp.search.solution import Solution, joined, solution_of, without_routes
+from routewarp.search.solution import Solution, solution_of, without_routes
 from routewarp.search.step_budget import Phase, StepBudget
 
 WARM_UP_STEPS, WARM_UP_SHARE, WARM_UP_HEAT = 40, 0.03, 0.05  # Steps for each node. It shows how long an arc is.
@@ -28,6 +31,7 @@ FEWEST = 4  # Solutions in a population that breeds.
 MEMBER_STEPS = 0.25
 WARM_START_HEAT = 0.25  # Of the founding heat: more would melt the user's plan.
 SHARING_STEPS = 10  # For each node.
+FEW_TEAMS, TEAMS_A_MEMBER = 8, 64
 LAST_RESTART = 0.7
 LARGEST_DESCENT = 1500  # Nodes. A sweep is quadratic.
 
@@ -37,16 +41,19 @@ class Evolution:
         self.budget, self.run, self.engine, self.settings = budget, budget.run, budget.run.engine, settings
         self.first, self.nodes = first, len(budget.run.nodes)
         self.by_fleet = self.run.problem.objective == "vehicles"
-        self.educator = Educator(budget, settings, typical_arc(self.engine, first))
+        # Only a run against the clock may suit itself to the device.
+        self.width = settings.width or (1 if self.run.budget.seconds is None else self.engine.width)
+        self.teams = min(self.width, max(self.width // TEAMS_A_MEMBER, FEW_TEAMS))  # Members side by side.
+        self.educator = Educator(budget, settings, typical_arc(self.engine, first), self.width)
         self.decomposition = Decomposition(self.educator)
         # Of penalised and of skipping children. The next child's way is drawn from these, by Thompson sampling.
-        self.successes, self.failures = np.zeros((2, 2))
+        self.successes, self.failures = np.zeros((2, 3))
         self.breeds = True  # Else the budget is better spent on one long annealing.
-        # Only a run against the clock may suit itself to the device.
-        self.teams = 1 if self.run.budget.seconds is None else min(self.engine.backend.teams, WIDEST)
 
     def evolve(self) -> None:
         best_by_fleet_size = self._reduce_fleet(self._warm_up(self.first))
+        if found := self.run.immigrant(best_by_fleet_size[-1]):
+            best_by_fleet_size = [found]
         if best_by_fleet_size[-1].absent or len(best_by_fleet_size[-1].routes) > self.engine.fleet_limit:
             return self._serve_most()
         best_by_fleet_size = [
@@ -78,36 +85,39 @@ class Evolution:
 
     def _reduce_fleet(self, solution: Solution) -> list[Solution]:
         run, budget, arc, limit = self.run, self.budget, self.educator.arc, self.engine.fleet_limit
-        run.phase, fewest, chains = "fleet reduction", fewest_possible(self.engine), run.population or self.teams
+        run.phase, fewest, width = "fleet reduction", fewest_possible(self.engine), self.width
         if solution.absent or len(solution.routes) > limit:
             phase = budget.phase(0.3 if run.allow_unserved else 0.7)
-            solution = reduce_fleet(budget, solution, arc, chains, lambda used: used > limit >= fewest, phase)[-1]
+            solution = reduce_fleet(budget, solution, arc, width, lambda used: used > limit >= fewest, phase)[-1]
         if solution.absent or len(solution.routes) > limit:
             solution = without_routes(self.engine, solution, limit)
             phase = budget.phase(0.6 if run.allow_unserved else 1)
-            solution = reduce_fleet(budget, solution, arc, chains, lambda _: False, phase)[-1]
+            solution = reduce_fleet(budget, solution, arc, width, lambda _: False, phase)[-1]
         if solution.absent:
             return [solution]
         share = self.settings.fleet_share * (
             1 if self.by_fleet or run.problem.extra_vehicle_cost else PRICED_FLEET_SHARE
         )
-        phase = budget.phase(budget.share() + share * (1 - budget.share()), FLEET_STEPS * self.nodes * chains)
-        return reduce_fleet(budget, solution, arc, chains, worth_reducing(self.engine, arc), phase)
+        phase = budget.phase(budget.share() + share * (1 - budget.share()), FLEET_STEPS * self.nodes * width**0.5)
+        return reduce_fleet(budget, solution, arc, width, worth_reducing(self.engine, arc), phase)
 
     def _serve_most(self) -> None:
         """Not everyone fits: shorten the routes, and leave out no more than now."""
-        run, engine, phase = self.run, self.engine, self.budget.phase()
-        run.phase = "serving as many as fit"
-        while phase.done() < 1 and run.best.solution:
-            parts = regions(engine, run.best.solution.routes, run.best.solution.absent, LARGEST_DESCENT, run.rng)
-            members = [
-                Member(routes, len(routes), engine.price_row(), absent, prize=math.inf) for routes, absent in parts
-            ]
-            annealer = Annealer(engine, members, Ruin())
-            while steps := phase.next_steps(annealer.steps_per_launch, annealer.size):
-                annealer.run(steps, self.educator.temperature(self.settings.child_heat, phase), run.rng, run.halted)
-                found = (best or part for best, part in zip(annealer.best(), parts, strict=True))
-                run.best.offer(joined(engine, found))
+        run, best = self.run, self.run.best.solution
+        run.phase, phase = "serving as many as fit", self.budget.phase()
+        assert best is not None
+        fleet = len(best.routes) if self.by_fleet else self.engine.fleet_limit
+        if self.decomposition.groups_in(best.routes) > 1:
+            self.decomposition.educate([best], [fleet], self.settings.child_heat, phase, prize=math.inf)
+            return
+        member = Member(
+            best.routes, min(self.engine.fleet_limit, len(best.routes) + 2), self.engine.price_row(), best.absent
+        )
+        annealer = Annealer(self.engine, [member], Ruin(prize=math.inf), self.width)
+        temperature = partial(self.educator.temperature, self.settings.founding_heat, phase)
+        while advance(run, annealer, phase.expected_steps() / 20 + 1, 1, phase, temperature):
+            run.best.offer(solution_of(self.engine, *(annealer.best()[0] or (best.routes, best.absent))))
+        run.best.offer(solution_of(self.engine, *(annealer.best()[0] or (best.routes, best.absent))))
 
     def _population_size(self, solution: Solution) -> int:
         """As many as the budget can educate well, and enough to keep the device busy."""
@@ -118,7 +128,7 @@ class Evolution:
         affordable = self.budget.steps_left() / (MEMBER_STEPS * self.nodes**3)
         self.breeds = affordable >= (1 if groups == 1 else FEWEST)
         size = int(min(max(affordable, FEWEST), self.settings.largest_population)) if self.breeds else 1
-        at_once = math.ceil(self.teams / groups)
+        at_once = self.teams if groups == 1 else 1
         return at_once * math.ceil(size / at_once)
 
     def _anneal(self, starts: list[Solution], fleets: list[int], heat: float, phase: Phase) -> list[Solution]:
@@ -127,7 +137,12 @@ class Evolution:
         # Which way through infeasible ground is best differs by instance, so the members differ in it.
         candidates = [
             Candidate(
-                start.routes, [], [], fleet, k % 2 if self.breeds else STRICT, self.settings.leniency * k / len(starts)
+                start.routes,
+                [],
+                [],
+                fleet,
+                (PENALISED, SKIPPING)[k % 2] if self.breeds else STRICT,
+                self.settings.leniency * k / len(starts),
             )
             for k, (start, fleet) in enumerate(zip(starts, fleets, strict=True))
         ]
@@ -195,7 +210,7 @@ class Evolution:
             self.decomposition.group_size(host.routes),
             rng,
         )
-        penalised, skipping = rng.beta(1 + self.successes, 1 + self.failures)
+        _, skipping, penalised = rng.beta(1 + self.successes, 1 + self.failures)
         return child._replace(way=SKIPPING if skipping > penalised else PENALISED)
 
     def _breed(self, population: list[Solution], size: int) -> None:
@@ -214,4 +229,5 @@ class Evolution:
                 (self.successes if good else self.failures)[child.way] += 1
             grown = self._descend([*filter(None, educated)])
             stale = 0 if grown and min(grown) < min(population) else stale + brood
+            grown += filter(None, [run.immigrant(min(population))])
             population = survivors(self.engine, population + grown, size)

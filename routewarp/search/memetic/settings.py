@@ -7,6 +7,7 @@ from routewarp.search.settings import setting
 
 @dataclass(frozen=True)
 class Settings:
+    width: int = setting(0, least=0, most=65_536)
     largest_population: int = 12
     founding_share: float = setting(0.5, most=1)
     founding_steps: int = 6000

@@ -13,7 +13,7 @@ from routewarp.kernels.language import lanes, numbers
 from routewarp.kernels.language.machine_code import types as kinds
 from routewarp.kernels.language.machine_code.types import Type, common_number, element_of, in_lanes, shaped_like
 from routewarp.kernels.language.machine_code.unit import Rule, Rules, Unit
-from routewarp.kernels.language.machine_code.writer import FLOATS, I1, I32, Writer
+from routewarp.kernels.language.machine_code.writer import I1, I32, Writer
 
 ARITHMETIC = Rules()
 
@@ -26,7 +26,7 @@ def _in_common(instructions: Callable[..., Any], least: Type = int32, result: Ty
 
         def emit(writer: Writer, *values: Any) -> Any:
             converted = (writer.convert(value, kind, common) for value, kind in zip(values, operands, strict=True))
-            return instructions(writer, element_of(common) in FLOATS, *converted)
+            return instructions(writer, element_of(common) is float32, *converted)
 
         return common and (shaped_like(common, result) if result else common, emit)
 
@@ -139,7 +139,7 @@ def _instruction_to(name: str, source: Type, target: Type) -> Rule:
     return rule
 
 
-for _name in "int32", "int64", "float32", "float64":
+for _name in "int32", "int64", "float32":
     ARITHMETIC.of(getattr(numbers, _name))(_conversion(getattr(types, _name)))
 ARITHMETIC.of(numbers.wrapped)(_conversion(int32))
 ARITHMETIC.of(numbers.unsigned)(_instruction_to("zext", int32, int64))
@@ -147,16 +147,10 @@ ARITHMETIC.of(numbers.float_of)(_instruction_to("bitcast", int32, float32))
 ARITHMETIC.of(numbers.bits_of)(_instruction_to("bitcast", float32, int32))
 
 
-def _float_function(name: str) -> Rule:
-    def rule(unit: Unit, kind: Type) -> Any:
-        suffix = f"v{unit.width}" * in_lanes(kind) + ("f32" if element_of(kind) is float32 else "f64")
-        return kind, lambda writer, value: writer.intrinsic(f"llvm.{name}.{suffix}", value.type, value)
-
-    return rule
-
-
-ARITHMETIC.of(numbers.square_root)(_float_function("sqrt"))
-ARITHMETIC.of(numbers.rounded_up)(_float_function("ceil"))
+@ARITHMETIC.of(numbers.square_root)
+def _square_root(unit: Unit, kind: Type) -> Any:
+    name = f"llvm.sqrt.v{unit.width}f32" if in_lanes(kind) else "llvm.sqrt.f32"
+    return element_of(kind) is float32 and (kind, lambda writer, value: writer.intrinsic(name, value.type, value))
 
 
 @ARITHMETIC.of(numbers.leading_zeros)

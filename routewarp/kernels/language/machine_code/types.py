@@ -4,14 +4,14 @@ from functools import cache
 from typing import Any, get_args, get_origin
 
 from numba.core import types
-from numba.core.types import boolean, float32, float64, int32, int64
+from numba.core.types import boolean, float32, int32, int64
 
 from routewarp.kernels.language.arguments import fields_of
 from routewarp.kernels.language.numbers import Int64
 from routewarp.kernels.language.tables import Table
 
 Type = Any
-SCALARS = boolean, int32, int64, float32, float64  # Of two, the later is their common type.
+SCALARS = boolean, int32, int64, float32  # Of two, the later is their common type.
 
 
 class Known(types.Type):
@@ -96,14 +96,14 @@ def type_of_constant(value: Any) -> Type:
         return tuple_like(None, [type_of_constant(each) for each in value])
     if type(value) is int:
         return int32 if -(1 << 31) <= value < 1 << 31 else int64
-    return {bool: boolean, float: float64, type(None): types.none}.get(type(value)) or Known(value)
+    return {bool: boolean, float: float32, type(None): types.none}.get(type(value)) or Known(value)
 
 
 def type_of_argument(annotation: Any, example: Any = None) -> Type:
     """A switch and the length of a tuple come from the example. A job has neither, and needs none."""
     if annotation is bool:
         return Known(example)
-    if found := {int: int32, Int64: int64, float: float64, Table: table}.get(annotation):
+    if found := {int: int32, Int64: int64, Table: table}.get(annotation):
         return found
     if get_origin(annotation) is tuple:
         return types.UniTuple(type_of_argument(get_args(annotation)[0]), len(example))

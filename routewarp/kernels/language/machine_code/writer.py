@@ -7,14 +7,13 @@ from collections.abc import Callable, Iterator
 from typing import Any
 
 from llvmlite import ir
-from numba.core.types import boolean, float32, float64, int32, int64
+from numba.core.types import boolean, float32, int32, int64
 
 from routewarp.kernels.language.machine_code import types as kinds
 from routewarp.kernels.language.machine_code.types import Known, Type, element_of, in_lanes, is_tuple
 
-I1, I32, I64, F32, F64 = ir.IntType(1), ir.IntType(32), ir.IntType(64), ir.FloatType(), ir.DoubleType()
-SCALAR_TYPES = {boolean: I1, int32: I32, int64: I64, float32: F32, float64: F64}
-FLOATS = float32, float64
+I1, I32, I64, F32 = ir.IntType(1), ir.IntType(32), ir.IntType(64), ir.FloatType()
+SCALAR_TYPES = {boolean: I1, int32: I32, int64: I64, float32: F32}
 
 
 class Writer(ir.IRBuilder):
@@ -86,10 +85,8 @@ class Writer(ir.IRBuilder):
         if target is boolean:
             return self.icmp_signed("!=", value, value.type(None))
         if source is boolean:
-            return self.uitofp(value, result) if target in FLOATS else self.zext(value, result)
-        if source in FLOATS and target in FLOATS:
-            return self.fpext(value, result) if widens else self.fptrunc(value, result)
-        if source in FLOATS or target in FLOATS:
+            return self.uitofp(value, result) if target is float32 else self.zext(value, result)
+        if float32 in (source, target):
             return self.sitofp(value, result) if widens else self.fptosi(value, result)
         return self.sext(value, result) if widens else self.trunc(value, result)
 
@@ -101,4 +98,4 @@ class Writer(ir.IRBuilder):
             return ()
         if kind is kinds.table:
             return self.inttoptr(next(words), self.unit.cell_pointer), self.trunc(next(words), I32), next(words)
-        return self.bitcast(next(words), F64) if kind is float64 else self.convert(next(words), int64, kind)
+        return self.convert(next(words), int64, kind)

@@ -22,6 +22,7 @@ from routewarp.search.settings import setting
 
 MOST_VARIABLES = 1_000_000
 LARGEST_COUNT = 2**31 - 1  # That HiGHS takes.
+RUNS_ON_THE_HOST = True  # A second copy beside a GPU would only take cores from the first.
 PROGRAMS = (*ANNEALING, price_trip_places, best_trip_move, choose_candidate, *PACKING)
 
 

@@ -1,11 +1,13 @@
 """Chooses fixed-point scales: decimals and simple fractions stay exact, and the rest is rounded to the safe side."""
 
 import math
+import struct
 from fractions import Fraction
 
 import numpy as np
 
 NOISE = 1e-12  # Relative error of a float that still counts as the fraction that was meant.
+FEWEST_STEPS = 20
 MOST_PARTS = 10**6
 ROUND_SCALES = (60000, 6000, 600, 60, 10, 1)  # Halves, thirds and decimals among irrational values stay whole too.
 
@@ -33,6 +35,21 @@ def common_unit(values: np.ndarray, room: float) -> float | None:
 
 def _inexact(scaled: np.ndarray) -> np.ndarray:
     return np.abs(scaled - np.rint(scaled)) > NOISE * scaled
+
+
+def is_whole(values: np.ndarray, room: float, exactly: bool = False) -> bool:
+    """Whether a scale within `room`, or with `exactly` that very scale, makes every value whole."""
+    return not _inexact(values * room).any() if exactly else room >= 1 and denominator(values, room) is not None
+
+
+def is_coarse(values: np.ndarray, scale: float) -> bool:
+    """Whether rounding to this scale loses a good part of a typical value."""
+    values = values[(values > 0) & np.isfinite(values)]
+    return len(values) > 0 and np.median(values) * scale < FEWEST_STEPS and not is_whole(values, scale, exactly=True)
+
+
+def float32_bits(value: float) -> int:
+    return int.from_bytes(struct.pack("<f", value), "little")
 
 
 def choose_scale(room: float, *groups: np.ndarray) -> float:

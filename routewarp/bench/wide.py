@@ -1,0 +1,30 @@
+"""Runs the default solver on the modelled device."""
+
+import time
+from collections.abc import Callable
+from typing import NamedTuple
+
+from routewarp.cpu_fallback.modelled import ModelledDevice
+from routewarp.model.problem import Problem
+from routewarp.model.result import Result
+from routewarp.search import memetic
+from routewarp.search.attempts import Request, run_on
+from routewarp.search.run import Budget
+from routewarp.search.settings import Config, load_settings
+from routewarp.solver import result_of, screen
+
+
+class Modelled(NamedTuple):
+    result: Result  # Its seconds are modelled.
+    cpu_seconds: float  # What playing the device took here.
+
+
+def solve_modelled(
+    problem: Problem, seconds: float, seed: int, config: Config = None, log: Callable[[str], None] = lambda _: None
+) -> Modelled:
+    settings = load_settings(memetic.Settings, "memetic", config)
+    request = Request(
+        problem, "memetic", memetic, settings, Budget(seconds), seed, None, screen(problem, False), log=log
+    )
+    began = time.process_time()
+    return Modelled(result_of(run_on(request, ModelledDevice(log))), time.process_time() - began)
