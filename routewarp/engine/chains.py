@@ -136,7 +136,7 @@ class Chains:
         pace = DOUBLING * ruin.adaptation * (steps * self.gain(self.size) / REWEIGH_EVERY if self._trials else 1)
         settings = Steps(
             seed=seed,
-            count=steps,
+            number=steps,
             nominal_size=0 if self._trials else self.nominal_size,
             heat=float32_bits(min(temperature * fixed.cost_scale, MOST_PENALTY) / (1 << FRACTION_BITS)),
             typical_arc=fixed.price(self.typical_arc),

@@ -25,7 +25,7 @@ def _filled(loads: np.ndarray, room: np.ndarray) -> np.ndarray:
 def vehicle_loads(engine: Engine, nodes: list[int], stops: int) -> np.ndarray:
     """For each node the number of its load, where a route has about that many stops."""
     cost, everyone = engine.problem.arc_cost, np.arange(engine.reload)
-    loads, room = np.hstack(engine.fixed.node_loads()).astype(np.int64), np.tile(engine.fixed.capacity, 2)
+    loads, room = np.hstack([*engine.fixed.node_loads()]).astype(np.int64), np.tile(engine.fixed.capacity, 2)
     away, numbers = cost(everyone, 0), np.zeros(engine.reload, int)
     waiting, band = np.array(nodes)[np.argsort(-away[nodes], kind="stable")], np.zeros(0, int)
     while len(band) or len(waiting):

@@ -63,8 +63,8 @@ class Pieces(Chains):
         shapes = [(1, batch.ROW_ROWS, count * room), (1, 1, count * room), (1, count, cutting.PROGRESS_COLUMNS)]
         shapes.append((count, cutting.CUTTING_ROWS, (1 + reloads) * engine.count + 2))
         engine.require(bytes_of(*shapes), f"A population of {count:,}")
-        self._tables = self._solutions, self._best, self._progress, scratch = [*map(engine.backend.allocate, shapes)]
-        scratch.write((slice(None), cutting.POSITION_OF), cutting.NOBODY)
+        self._solutions, self._best, self._progress, self._scratch = map(engine.backend.allocate, shapes)
+        self._scratch.write((slice(None), cutting.POSITION_OF), cutting.NOBODY)
         self.prices.write(0, prices)
         self._own_fleet = fleet_prices(prices).own_fleet
         self._fleets = fleets
@@ -84,7 +84,10 @@ class Pieces(Chains):
         engine, cut = self._engine, self._cut
         job = Cutting(
             self.batch,
-            *(each.table for each in self._tables),
+            solutions=self._solutions.table,
+            best=self._best.table,
+            progress=self._progress.table,
+            scratch=self._scratch.table,
             neighbours=engine.neighbours.table,
             ranks=engine.nearest.shape[1],
             room=self._room,

@@ -7,8 +7,6 @@ import numpy as np
 from routewarp.engine.engine import Engine, Routes
 
 FAR = 1e18  # Stands in for a missing road.
-REGION = 12  # Groups. Gathering routes around a customer is quadratic within a region.
-LEFT_OUT = 0.3  # Of a region's nodes at most: the last routes to be taken lie scattered, and make a poor group.
 
 
 def bisect(
@@ -71,18 +69,3 @@ class Surroundings:
     def first(self, order: np.ndarray, target: float) -> np.ndarray:
         """As many of those routes as make about `target` nodes."""
         return order[: np.abs(np.cumsum(self.sizes[order]) - target).argmin() + 1]
-
-
-def clusters(engine: Engine, routes: Routes, target: float, rng: np.random.Generator) -> tuple[list[Routes], Routes]:
-    """Groups of the routes that pass nearest to a random customer, and the routes that are left over."""
-    groups, rest = [], []
-    for region, _ in regions(engine, routes, [], REGION * target, rng):
-        around, free = Surroundings(engine, region), np.ones(len(region), bool)
-        while around.sizes[free].sum() > LEFT_OUT * len(around.nodes):
-            seeds = around.nodes[np.repeat(free, around.sizes) & (around.nodes != engine.reload)]
-            order = around.nearest_first(seeds[rng.integers(len(seeds))])
-            taken = around.first(order[free[order]], target)
-            free[taken] = False
-            groups.append([region[k] for k in taken])
-        rest += [region[k] for k in np.flatnonzero(free)]
-    return groups, rest

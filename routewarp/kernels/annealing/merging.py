@@ -88,7 +88,7 @@ def merge_trials(team: Team, instance: Instance, job: Annealing, member: int) ->
         batch.members[member, ROUND] += 1
     keep_if_best(team, batch, chain, member)
     for index in range(team.thread, state[TOTALS, ABSENT], team.threads):
-        chain.slots[WAITED, state[POOL, index]] += job.steps.count
+        chain.slots[WAITED, state[POOL, index]] += job.steps.number
     sync(team)
     if team.thread == 0 and batch.members[member, WAY] == PENALISED:
         reweigh(instance, batch, chain, member, job.steps.heavier, job.steps.lighter)

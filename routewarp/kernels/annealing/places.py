@@ -53,7 +53,7 @@ class Offer(NamedTuple):
 class Wish(NamedTuple):
     """Which node of the pool is to be inserted, and on what terms."""
 
-    index: int
+    pool_index: int
     left_out: int  # Those before this index have been tried already.
     singly: bool  # Whether its customer's other batches are to wait.
     opens_route: bool  # Whether only an empty route will do, if there is one.

@@ -84,11 +84,11 @@ def _first_pending(team: Team, chain: Chain, left_out: int) -> int:
 @formula
 def _insert_node(team: Team, instance: Instance, chain: Chain, prices: Prices, wish: Wish) -> bool:
     current = chain.current
-    slot = current[POOL, wish.index]
+    slot = current[POOL, wish.pool_index]
     arcs, piece = staged_slot(team, instance, chain, slot), visit_at(instance, chain, slot)
     value, place = cheapest_place(team, instance, chain, prices, Offer(piece, piece, arcs, arcs, 0, 0), wish)
     if value < wish.bound and team.thread == 0:
-        leave_pool(current, wish.index)
+        leave_pool(current, wish.pool_index)
         follower, suffix = current[NEXT, place], suffix_of(instance, current, place)
         entering = staged(instance, chain.arcs, arcs, ENTERING, place)
         attach_by(current, place, slot, entering, staged(instance, chain.arcs, arcs, LEAVING, follower))

@@ -19,7 +19,7 @@ class Saving(NamedTuple):
     ends: Table
     pairs: Table  # Two rows: a node, and the one that is to follow it.
     row: Table  # The routes that result, each followed by the depot.
-    count: int
+    pair_count: int
     may_reverse: int
 
 
@@ -55,7 +55,7 @@ def join_by_savings(team: Team, instance: Instance, job: Saving, item: int) -> N
     """Try each pair in turn, and write out the routes."""
     if team.thread != 0:
         return
-    for pair in range(job.count):
+    for pair in range(job.pair_count):
         _try_join(instance, job, job.pairs[0, pair], job.pairs[1, pair])
     ends, position = job.ends, 0
     for first in range(1, instance.reload):

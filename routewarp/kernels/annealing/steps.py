@@ -62,8 +62,8 @@ class Steps(NamedTuple):
     """What a launch asks of all its chains."""
 
     seed: int
-    count: int
-    nominal_size: int  # Of a chain that takes `count` steps; others take theirs in proportion. 0: all alike.
+    number: int  # Of steps for each.
+    nominal_size: int  # Of a chain that takes `number` steps; others take theirs in proportion. 0: all alike.
     heat: int  # The temperature, as a weight for `exponential`.
     typical_arc: int  # The temperature is for chains whose arcs are this long. 0: for all alike.
     crossing: int  # In how many of 256 steps two routes also exchange their tails,
@@ -180,7 +180,7 @@ def _step_count(steps: Steps, chain: Chain) -> int:
     nodes = chain.movable - chain.routes
     if nodes == 0 or chain.routes == 0:
         return 0
-    return steps.count if steps.nominal_size == 0 else int32(int64(steps.count) * nodes // steps.nominal_size) + 1
+    return steps.number if steps.nominal_size == 0 else int32(int64(steps.number) * nodes // steps.nominal_size) + 1
 
 
 @program

@@ -57,7 +57,7 @@ def try_steps(team: Team, instance: Instance, job: Annealing, item: int) -> None
     heat, terms = heat_of(job, member), terms_of(job, member, int64(0), 0, False)
     first, outcome, focus, found = merit_of(chain, terms), layer(job.trials.outcomes, item), 0, False
     least = first + weigh(exponential(seed, -1), heat, MOST_PENALTY)
-    for step in range(job.steps.count if 0 < chain.routes < chain.movable else 0):
+    for step in range(job.steps.number if 0 < chain.routes < chain.movable else 0):
         before = value_of(current)
         how = Step(draw(seed, step), step, heat if focus else bits_of(float_of(heat) * float_of(job.steps.kick)), focus)
         accepted, removed = take_step(team, instance, job, chain, member, how)

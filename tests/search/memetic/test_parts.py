@@ -5,7 +5,7 @@ import numpy as np
 import routewarp as rw
 from routewarp.cpu_fallback.backend import CpuBackend
 from routewarp.engine.engine import Engine
-from routewarp.search.groups import clusters, regions
+from routewarp.search.groups import regions
 from routewarp.search.memetic.crossover import cross
 from routewarp.search.memetic.survival import survivors
 from routewarp.search.solution import solution_of
@@ -44,13 +44,9 @@ def test_a_different_solution_survives_a_slightly_better_near_copy():
     assert 3 in kept
 
 
-def test_regions_and_clusters_lose_no_route_and_keep_neighbours_together():
+def test_regions_lose_no_route_and_keep_neighbours_together():
     engine, rng = engine_on_a_line(400), np.random.default_rng(0)
     routes = np.arange(1, 401).reshape(80, 5).tolist()
     parts = [part for part, _ in regions(engine, routes, [], 50, rng)]
     assert sorted(chain(*parts)) == routes
     assert [np.ptp(part) for part in parts] == [49] * 8
-    groups, rest = clusters(engine, routes, 50, rng)
-    assert sorted(chain(*groups, rest)) == routes
-    assert np.ptp(groups[0]) == 49
-    assert len(rest) <= 24
