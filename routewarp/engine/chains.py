@@ -32,6 +32,7 @@ WIDE = 2  # Teams for each chain, from which trials pay.
 # Steps that all teams try between two merges, and the fewest that each does. Few teams are threads, which are slow to
 # start; many are a GPU's.
 TRIED_A_LAUNCH, FEWEST_TRIED = 4096, 10
+REVERSING = 0.1  # The share of steps that also reverse a stretch, where direction makes no difference.
 KICK = 5  # A trial begins this many times hotter.
 # The share of bold steps where roads are missing, and in problems so small that steps are plentiful.
 BOLD_ON_SPARSE, BOLD_ON_TINY, TINY = 0.5, 0.25, 30
@@ -141,6 +142,7 @@ class Chains:
             heat=float32_bits(min(temperature * fixed.cost_scale, MOST_PENALTY) / (1 << FRACTION_BITS)),
             typical_arc=fixed.price(self.typical_arc),
             crossing=round(256 * ruin.crossing),
+            reversing=round(256 * REVERSING) if fixed.is_reversible else 0,
             bold=round(256 * self._bold_share) if ruin.removed else 0,
             prize=fixed.price(ruin.prize),
             patience=max(fixed.price(self.patience), 1) if self.patience else 0,

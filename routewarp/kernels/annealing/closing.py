@@ -42,7 +42,9 @@ def _put(target: Table, position: int, node: int, waited: int) -> int:
 
 @formula
 def _put_stretch(job: Closing, position: int, first: int, last: int) -> int:
-    for source in range(first, last + 1):
+    """Backwards if it has been reversed."""
+    for index in range(max(last - first, first - last) + 1):
+        source = first + index if first < last else first - index
         position = _put(job.target, position, ~job.batch.rows[NODES, source], job.batch.rows[WAITS, source])
     return position
 

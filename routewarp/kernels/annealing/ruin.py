@@ -24,6 +24,7 @@ from routewarp.kernels.annealing.chain import (
     staged_slot,
     suffix_of,
 )
+from routewarp.kernels.annealing.reversing import reverse_stretch
 from routewarp.kernels.annealing.tails import cross_tails
 from routewarp.kernels.formulas.distance import travel
 from routewarp.kernels.formulas.instance import Instance
@@ -136,7 +137,8 @@ def _cut_string(
 class Ruining(NamedTuple):
     strings: int  # The most, in sixteenths.
     longest: int  # Stops in a string.
-    crossing: int  # In how many of 256 steps the first ruined route also exchanges its tail.
+    crossing: int  # In how many of 256 steps the first ruined route also exchanges its tail,
+    reversing: int  # and in how many others a stretch of it is reversed.
     focus: int  # The slot to begin at, or 0 for any.
 
 
@@ -160,6 +162,10 @@ def ruin(team: Team, instance: Instance, chain: Chain, prices: Prices, how: Ruin
             chain.scratch[GAPS, strings] = gap
         sync(team)
         centre, strings = 0, strings + 1
-    if strings > 0 and below(key, 4, 256) < how.crossing and chain.current[ROUTE, chain.scratch[GAPS, 0]] >= 0:
-        cross_tails(team, instance, chain, prices, chain.scratch[GAPS, 0])
+    lot, gap = below(key, 4, 256), chain.scratch[GAPS, 0]
+    if strings > 0 and lot < how.crossing + how.reversing and chain.current[ROUTE, gap] >= 0:
+        if lot < how.crossing:
+            cross_tails(team, instance, chain, prices, gap)
+        elif not (instance.timed or instance.two_way or instance.has_reloads_or_batches):
+            reverse_stretch(team, instance, chain, gap)
     return chain.current[POOL, below(key, 0, chain.current[TOTALS, ABSENT])] if chain.current[TOTALS, ABSENT] else 0

@@ -67,6 +67,7 @@ class Steps(NamedTuple):
     heat: int  # The temperature, as a weight for `exponential`.
     typical_arc: int  # The temperature is for chains whose arcs are this long. 0: for all alike.
     crossing: int  # In how many of 256 steps two routes also exchange their tails,
+    reversing: int  # in how many a stretch is reversed,
     bold: int  # and in how many the insertions may make matters worse before they make them better.
     prize: int  # For leaving a node out,
     patience: int  # and more for each step that it has been out.
@@ -150,7 +151,8 @@ def take_step(
     slack = weigh(exponential(key, 0), step.heat, MOST_PENALTY)
     threshold = merit_of(chain, terms_of(job, member, int64(0), 0, False)) + slack + 1
     terms = terms_of(job, member, threshold, current[TOTALS, ABSENT], below(key, 3, 256) < job.steps.bold)
-    how = Ruining(members[member, STRINGS], members[member, LONGEST], job.steps.crossing, step.focus)
+    strings, longest = members[member, STRINGS], members[member, LONGEST]
+    how = Ruining(strings, longest, job.steps.crossing, job.steps.reversing, step.focus)
     removed = ruin(team, instance, chain, prices, how, draw(key, 1), step.number)
     accepted = recreate(team, instance, chain, prices, terms, draw(key, 2))
     # Where a detour is quicker, taking a node out can make a route late.
