@@ -61,7 +61,7 @@ class Phase:
     def expected_steps(self) -> float:
         """In all, from its start."""
         left = self._budget.steps_left() * (self._until - self._budget.share()) / max(1 - self._budget.share(), 1e-9)
-        return min(self._steps, self._budget.steps - self._first_step + left)
+        return max(min(self._steps, self._budget.steps - self._first_step + left), 0)  # A launch may overspend.
 
     def next_steps(self, most: int, members: float) -> int:
         """Spend a launch's steps for each of that many members, and return their number: 0 once the phase is over."""
