@@ -147,14 +147,14 @@ class Formulation:
         return np.r_[x.chosen, z.chosen, self._used], values
 
     def routes_of(self, values: np.ndarray) -> Routes:
-        """With 0 as a reload."""
+        """With 0 as a reload. A route ends where its links break off or run in a circle, for the checker to judge."""
         x, z = (_only(links, values[links.chosen] > 0.5) for links in (self.x, self.z))
         onward = {origin: [target] for origin, target in zip(x.origin.tolist(), x.target.tolist(), strict=True)}
         onward |= {origin: [0, target] for origin, target in zip(z.origin.tolist(), z.target.tolist(), strict=True)}
         routes = [[first] for first in np.setdiff1d(x.target[x.origin == 0], z.target).tolist()]
         for route in routes:
             while route[-1]:
-                route += onward[route[-1]]
+                route += onward.pop(route[-1], [0])
         return [route[:-1] for route in routes]
 
 

@@ -3,10 +3,11 @@ from functools import cache
 from itertools import combinations, permutations, product
 from types import SimpleNamespace
 
+import numpy as np
 import psutil
 import pytest
 
-from routewarp import Plan, solve
+from routewarp import Plan, Problem, solve
 from routewarp.model.errors import InputError
 from routewarp.search.papers.den_hertog import highs
 from routewarp.search.papers.den_hertog.formulation import Formulation
@@ -111,6 +112,15 @@ def test_highs_takes_the_start_as_its_first_solution():
     highs.minimise(model.model.arrays() | job, found.append, lambda: False)
     assert sorted(Plan(problem, model.routes_of(found[0])).routes) == sorted(start.routes)
     assert model.cost @ found[0] == pytest.approx(start.cost)
+
+
+def test_links_that_run_in_a_circle_give_a_plan_that_the_checker_refuses():
+    problem = Problem(capacity=9, delivery=[0, 1, 1, 1], coordinates=[[0, 0], [1, 0], [2, 0], [2, 1]])
+    model = Formulation(problem)
+    values = np.zeros(len(model.cost))
+    for origin, target in (0, 1), (1, 2), (2, 3), (3, 2):
+        values[model.x.chosen[(model.x.origin == origin) & (model.x.target == target)]] = 1
+    assert Plan(problem, model.routes_of(values)).violations == ["customer 2 is visited 2 times"]
 
 
 @pytest.mark.parametrize("objective", ["vehicles", "cost"])
