@@ -35,7 +35,7 @@ def read(
 ) -> Problem:
     """The problem in a benchmark or YAML file. Objective and rounding default to the convention of its family."""
     file = Path(path)
-    if file.suffix.lower() in (".xlsx", ".xls"):
+    if file.suffix.lower() in (".xlsx", ".xlsm", ".xls", ".ods"):
         raise InputError(f"{path}: {SHEET_HINT}")
     text = without_comments(read_text(path))
     kind = _format(text[:HEAD]) or _format(text)
