@@ -1,5 +1,6 @@
 """A plan: routes, and what the checker says of them."""
 
+import math
 import operator
 from collections.abc import Iterable, Sequence
 from functools import cached_property
@@ -26,6 +27,11 @@ class Stop(NamedTuple):
     pickup: np.ndarray
     load: np.ndarray  # after the stop
     distance: float  # driven since the route began
+
+
+def comparable(cost: float) -> float:
+    """To 7 decimals and at least 10 digits, so that the order of a sum cannot break a tie between two plans."""
+    return round(cost, 9 - math.floor(math.log10(cost)) if 0 < cost < 100 else 7)
 
 
 class Plan(Immutable):
@@ -65,7 +71,7 @@ class Plan(Immutable):
 
         infeasibility = self._verdict.infeasibility()
         self.feasible = infeasibility == 0
-        cost = round(self.cost, 7)  # so that the order of a sum cannot break a tie that fewer vehicles should win
+        cost = comparable(self.cost)
         merit = (self.vehicles, cost) if problem.objective == "vehicles" else (cost, self.vehicles)
         self.rank: tuple[float, ...] = (infeasibility, len(self.unserved), *merit)
         self._freeze()

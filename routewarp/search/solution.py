@@ -5,6 +5,7 @@ from itertools import chain
 from typing import NamedTuple
 
 from routewarp.engine.engine import Engine, Routes
+from routewarp.model.plan import comparable
 
 
 class Solution(NamedTuple):
@@ -18,7 +19,7 @@ class Solution(NamedTuple):
 
 def solution_of(engine: Engine, routes: Routes, absent: Sequence[int] = ()) -> Solution:
     routes = [route for route in routes if route]
-    cost, used = round(engine.cost_of(routes), 7), len(routes)
+    cost, used = comparable(engine.cost_of(routes)), len(routes)
     merit = (used, cost) if engine.problem.objective == "vehicles" else (cost, used)
     return Solution((max(used - engine.fleet_limit, 0), len(absent), *merit), cost, routes, list(absent))
 
