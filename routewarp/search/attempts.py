@@ -85,7 +85,6 @@ def run_on(
             run.doubts = engine.fixed.doubts or doubts
             return run
         except Rescale as wish:
-            earlier, doubts = run, [TOO_CLOSE] * (wish.ceiling is None)
-            precision = (
-                Precision(False, precision.ceiling) if wish.ceiling is None else Precision(is_small, wish.ceiling)
-            )
+            is_rejected = precision.lenient and not wish.precision.lenient
+            earlier, doubts = run, [TOO_CLOSE] * is_rejected
+            precision = wish.precision._replace(lenient=is_small and not is_rejected)

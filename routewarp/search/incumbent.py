@@ -6,6 +6,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from routewarp.engine.engine import Engine, Routes
+from routewarp.engine.fixed_point import Precision
 from routewarp.evaluator.population import Population
 from routewarp.model.plan import Plan
 from routewarp.model.result import Improvement
@@ -16,10 +17,10 @@ FAR_ABOVE = 8  # Times a plan's cost. An arc that dear only takes resolution fro
 
 
 class Rescale(Exception):
-    """The search should start again: with this cost as the ceiling of arcs, or with none, with safe rounding."""
+    """The search should start again, with this precision."""
 
-    def __init__(self, ceiling: float | None) -> None:
-        self.ceiling = ceiling
+    def __init__(self, precision: Precision) -> None:
+        self.precision = precision
 
 
 class Incumbent:
@@ -52,17 +53,29 @@ class Incumbent:
             solution = without_routes(self._engine, solution, self._engine.fleet_limit)
         if self.solution is not None and solution.rank >= self.solution.rank:
             return False
-        if self._engine.fixed.precision.lenient and not self._engine.plan_of(solution.routes, self._everyone).feasible:
-            raise Rescale(None)
+        precision = self._engine.fixed.precision
+        if precision.lenient and not self._engine.plan_of(solution.routes, self._everyone).feasible:
+            raise Rescale(precision._replace(lenient=False))
         self.solution = solution
         complete = not solution.absent and not self._unservable
-        if (complete or self._may_skip) and (0, len(solution.absent), *solution.rank[2:]) < self._given.rank:
+        rank = (0, self._count_unserved(solution), *solution.rank[2:])
+        if (complete or self._may_skip) and rank < self._given.rank:
             self.history.append(Improvement(self._clock(), solution.cost, len(solution.routes)))
         if self._exchange:
             self._exchange.publish(solution, self._engine.backend.name)
-        if not solution.absent and 0 < FAR_ABOVE * solution.cost < self._engine.fixed.dearest:
-            raise Rescale(solution.cost)
+        if (complete or self._may_skip) and rank <= self._given.rank:
+            self._check_ceiling(solution)
         return True
+
+    def _count_unserved(self, solution: Solution) -> int:
+        return len({*self._engine.fixed.sites[solution.absent].tolist(), *(self._unservable or ())})
+
+    def _check_ceiling(self, best: Solution) -> None:
+        """Arcs far dearer than the best plan are cut off; and brought back if a better plan turns out to need them."""
+        fixed = self._engine.fixed
+        if 0 < FAR_ABOVE * best.cost < fixed.dearest or best.cost > 2 * fixed.precision.ceiling:
+            is_bound = not best.absent and self._engine.problem.objective != "vehicles"
+            raise Rescale(fixed.precision._replace(ceiling=best.cost, is_bound=is_bound))
 
     def continue_from(self, earlier: "Incumbent") -> None:
         self._given, self.history = earlier.plan(), earlier.history

@@ -117,6 +117,7 @@ def _hours(rng, recipe, routes, times):
     must_finish = rng.random() < 0.2
     windows = np.c_[np.maximum(starts - early, 0), starts + late + service * must_finish]
     windows[0] = origin, end + late[0]
+    windows = np.ceil(windows) if tick > 1000 else windows
     is_open = np.r_[0.5, np.full(size - 1, 0.2)] > rng.random((2, size))
     windows[is_open[0], 0] = 0
     windows[is_open[1] & (recipe.never > end), 1] = recipe.never

@@ -1,12 +1,10 @@
 """A problem in fixed point, ready to be copied to a device. Units become integers here and nowhere else."""
 
-import math
-from typing import NamedTuple
-
 import numpy as np
 
 from routewarp.engine.fixed_point.day import Day, day_of, fixed_day
 from routewarp.engine.fixed_point.loads import fixed_loads
+from routewarp.engine.fixed_point.precision import SAFE, Precision
 from routewarp.engine.fixed_point.roads import Roads, roads_of
 from routewarp.engine.fixed_point.scaling import choose_scale, is_coarse, is_whole
 from routewarp.kernels.formulas import limits
@@ -26,20 +24,11 @@ from routewarp.kernels.formulas.instance import (
 from routewarp.kernels.language.tables import Table
 from routewarp.model.problem import Problem
 
+__all__ = ["SAFE", "FixedPoint", "Precision"]
+
 REVERSIBLE_ARCS = 512  # A reversal of this many arcs is exact even if each is the most lopsided of all.
 COARSEST_FOR_PRICE = 64  # Arcs give up this much resolution to keep a vehicle's price exact; a dearer one is capped.
 FULL_BULK = 1 << 20
-
-
-class Precision(NamedTuple):
-    """How to treat what 32 bits cannot hold exactly."""
-
-    # Whether to round in the plan's favour, so that no exact fit is lost. The checker must then see every plan.
-    lenient: bool = False
-    ceiling: float = math.inf  # The cost of a known plan, above which arcs need no resolution.
-
-
-SAFE = Precision()
 
 
 class FixedPoint:
@@ -54,11 +43,12 @@ class FixedPoint:
         self.nodes = np.zeros((DELIVERY + LOAD_ROWS * len(problem.capacity), len(self.sites)), np.int32)
         self.nodes[SITE] = self.sites
         self._scale_loads()
-        roads = roads_of(problem, precision.ceiling)
+        roads = roads_of(problem, precision)
         self.points, self.geometry, self._shrink = roads.points, roads.geometry, roads.shrink
         self.nodes[X : Z + 1] = roads.points[:, self.sites]
         self._scale_arcs(roads, day_of(problem, self.sites, roads))
         self.is_reversible = not (self.timed or self.two_way or problem.pickup.any())
+        self.usual_cost, self.usual_time = roads.usual_cost, roads.usual_time
         self.is_shrunk = len(roads.shrink.sources) > 0
         self.is_sparse = roads.is_sparse or self._has_late_round_trip()
 
@@ -116,7 +106,7 @@ class FixedPoint:
         # One matrix for both halves the gathers, which is worth a few bits of resolution.
         alike = (
             roads.same_times
-            and not (roads.has_gaps or roads.is_sparse)
+            and not (roads.is_sparse or len(day.shrink.sources))
             and cost_room / 256 < time_room < cost_room * 16
         )
         self.own_times = self.timed and not alike

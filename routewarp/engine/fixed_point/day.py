@@ -7,6 +7,7 @@ import numpy as np
 from routewarp.engine.fixed_point.roads import Roads
 from routewarp.engine.fixed_point.scaling import round_down, round_up
 from routewarp.engine.fixed_point.tiers import UNCHANGED, Shrinking, shrinking
+from routewarp.kernels.formulas.instance import MATRIX
 from routewarp.kernels.formulas.limits import OPEN_END
 from routewarp.model.limits import TOLERANCE
 from routewarp.model.problem import Problem
@@ -40,6 +41,10 @@ def _origin(problem: Problem) -> float:
     return max(opening, np.floor(useful.min()))
 
 
+def _last_mark(opens: np.ndarray, closes: np.ndarray) -> float:
+    return float(max(opens.max(), closes.max(where=np.isfinite(closes), initial=0)))
+
+
 def _without_idle_gaps(opens: np.ndarray, closes: np.ndarray, work: float) -> tuple[np.ndarray, np.ndarray]:
     """No route works through a gap that is longer than `work`, so it is on time across one or late, either way."""
     marks = np.unique(np.r_[0, opens, closes[np.isfinite(closes)]].clip(0))
@@ -51,22 +56,40 @@ def _without_idle_gaps(opens: np.ndarray, closes: np.ndarray, work: float) -> tu
     return opens - next(before), closes - next(before)
 
 
+def _work(problem: Problem, sites: np.ndarray, service: np.ndarray, drive: float) -> float:
+    """No route drives and serves for longer, if no arc takes longer than `drive`."""
+    count = len(sites) - 2
+    trips = count if problem.reloads else 1
+    return float(service[sites[1:-1]].sum() + (trips + 1) * service[0] + (count + trips) * drive)
+
+
 def day_of(problem: Problem, sites: np.ndarray, roads: Roads) -> Day:
     origin = _origin(problem)
     opens, closes = np.maximum(problem.windows[:, 0] - origin, 0), problem.latest_start - origin
     service = np.r_[problem.loading + problem.unloading, problem.service[1:]]
     opens[0], closes[0] = -problem.unloading, problem.windows[0, 1] - origin - problem.unloading
     closes = np.minimum(closes, max(closes[0], 0))
-    shrink, count = UNCHANGED, len(sites) - 2
-    if np.isfinite(closes).any() and closes[0] >= (longest := max(roads.longest, service.max())):
-        shrink = shrinking([roads.times, service, opens.clip(0), closes.clip(0)], max(HUGE_TERMS, 4 * count))
+    closes[closes >= opens.max() + _work(problem, sites, service, roads.longest)] = np.inf
+
+    # After an arc that outlasts every window, all who close are late, however long it takes.
+    endless_from = max(_last_mark(opens, closes) + TOLERANCE, roads.usual_time, service.max())
+    has_endless = roads.longest > endless_from
+    times = roads.times[roads.times <= endless_from] if has_endless else roads.times
+    drive = float(times.max()) if has_endless else roads.longest
+
+    shrink, longest = UNCHANGED, max(drive, service.max())
+    if roads.geometry == MATRIX and np.isfinite(closes).any() and closes[0] >= longest:
+        shrink = shrinking([times, service, opens.clip(0), closes.clip(0)], max(HUGE_TERMS, 4 * len(sites)))
         shrink = shrink if len(shrink.sources) and longest > shrink.sources[0] else UNCHANGED
-    opens, closes, service, (drive,) = map(shrink, (opens, closes, service, np.array([roads.longest])))
-    trips = count if problem.reloads else 1
-    work = service[sites[1:-1]].sum() + (trips + 1) * service[0] + (count + trips) * drive
-    closes = np.where(closes >= opens.max() + work, np.inf, closes)
-    opens, closes = _without_idle_gaps(opens, closes, work)
-    return Day(opens, closes, service, opens.max() + work, shrink)
+    opens, closes, service = shrink(opens), shrink(closes), shrink(service)
+    drive = float(shrink(np.array(drive)))
+    opens, closes = _without_idle_gaps(opens, closes, _work(problem, sites, service, drive))
+
+    if has_endless:
+        drive = 2 * max(_last_mark(opens, closes), drive, service.max()) or 1.0
+        shrink = shrink if len(shrink.sources) else Shrinking(np.array([longest]), np.array([longest]))
+        shrink = shrink.followed_by(Shrinking(np.array([np.nextafter(endless_from, np.inf)]), np.array([drive])))
+    return Day(opens, closes, service, opens.max() + _work(problem, sites, service, drive), shrink)
 
 
 def fixed_day(day: Day, scale: float, lenient: bool) -> np.ndarray:

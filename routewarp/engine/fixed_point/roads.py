@@ -6,12 +6,14 @@ from typing import Protocol
 
 import numpy as np
 
+from routewarp.engine.fixed_point.precision import Precision
 from routewarp.engine.fixed_point.scaling import NOISE, denominator, float32_bits, is_whole, round_down, round_up
-from routewarp.engine.fixed_point.tiers import SET_APART, UNCHANGED, Shrinking, gaps, shrinking
+from routewarp.engine.fixed_point.tiers import SET_APART, UNCHANGED, Shrinking, gaps, shrinking, usual_limit
 from routewarp.kernels.formulas import limits
 from routewarp.kernels.formulas.distance import CHORD_BITS, EXACT_STEPS
 from routewarp.kernels.formulas.instance import MATRIX, PLANE, SPHERE, Ruler
 from routewarp.model.geometry import EARTH_RADIUS_KM, ROUNDING_STEPS
+from routewarp.model.limits import TOLERANCE
 from routewarp.model.problem import Problem
 
 # Sites. A larger matrix misses the cache for longer than a square root takes, and is slow to make.
@@ -40,6 +42,8 @@ class Roads(Protocol):
     dearest: float
     longest: float
     finest_cost: float  # and the largest scale for costs.
+    usual_cost: float  # Dearer arcs,
+    usual_time: float  # and slower ones, stand for roads that should not be taken.
     has_gaps: bool
     is_sparse: bool  # Whether some arcs are missing, or are far dearer than all the rest.
     same_times: bool  # Whether an arc's time is its cost.
@@ -52,33 +56,53 @@ class Roads(Protocol):
         """`Instance.arcs` and the two rulers. Without a time scale, no times are made."""
 
 
-def roads_of(problem: Problem, ceiling: float) -> Roads:
+def roads_of(problem: Problem, precision: Precision) -> Roads:
     given = problem.distances is not None or problem.durations is not None
-    return Matrix(problem, ceiling) if given or problem.num_customers < LARGEST_MATRIX else Grid(problem)
+    return Matrix(problem, precision) if given or problem.num_customers < LARGEST_MATRIX else Grid(problem)
+
+
+def _too_slow(problem: Problem, times: np.ndarray) -> np.ndarray:
+    """[origin, target]: whether any route that takes the arc is late, at its target or back at the depot."""
+    opens, closes = problem.windows.T
+    ready = np.maximum(opens, opens[0]) + problem.service
+    onward = times.min(axis=1, where=~np.eye(len(times), dtype=bool), initial=times.max())
+    after = np.r_[0, (problem.service + onward)[1:]]
+    # The huge numbers are taken from each other first, or they would swallow the small ones.
+    is_late = times - closes + ready[:, None] > TOLERANCE
+    return is_late | (times - closes[0] + ready[:, None] + after > TOLERANCE)
 
 
 class Matrix:
     geometry = MATRIX
 
-    def __init__(self, problem: Problem, ceiling: float) -> None:
-        """`ceiling` is the cost of a known plan. How far an arc lies above it makes no difference to a better one."""
+    def __init__(self, problem: Problem, precision: Precision) -> None:
         sites = np.arange(problem.num_customers + 1)
         self.costs = np.array(problem.arc_cost(sites[:, None], sites), dtype=float)
         self.same_times = problem.objective == "travel-time" or (
             problem.objective != "cost" and problem.durations is None and problem.speed == 1
         )
         self.times = self.costs if self.same_times else np.array(problem.duration(sites[:, None], sites), dtype=float)
-        self._gaps = np.isinf(self.costs)
-        if ceiling < math.inf and problem.objective != "vehicles" and np.isfinite(problem.windows[:, 1]).any():
-            self._gaps |= self.costs > ceiling
-        self.costs[self._gaps] = self.times[self._gaps] = 0
+        self._take_out_useless_arcs(problem, precision)
         self.points, self.has_gaps = np.zeros((3, len(sites)), np.int32), bool(self._gaps.any())
         self.is_sparse = self.has_gaps or any(below >= len(sites) for _, below in gaps([self.costs], SET_APART))
-        self._narrow_costs(problem, ceiling)
+        self._narrow_costs(problem, precision.ceiling)
         self.dearest, self.longest = self.costs.max(), self.times.max()
         self.finest_cost = limits.LONGEST_ARC / (self.dearest or 1)
         is_given = problem.distances is not None or problem.durations is not None
         self.lopsidedness = float((self.costs - self.costs.T).max()) if is_given else 0.0
+
+    def _take_out_useless_arcs(self, problem: Problem, precision: Precision) -> None:
+        """Those with no road, and those whose huge times no better plan can have."""
+        self._gaps = np.isinf(self.costs)
+        self.costs[self._gaps] = self.times[self._gaps] = 0
+        self.usual_cost = usual_limit(self.costs)
+        self.usual_time = self.usual_cost if self.same_times else usual_limit(self.times)
+        if np.isfinite(problem.windows[:, 1]).any():
+            if self.usual_time < math.inf:
+                self._gaps |= (self.times > self.usual_time) & _too_slow(problem, self.times)
+            if precision.is_bound:
+                self._gaps |= self.costs > precision.ceiling
+            self.costs[self._gaps] = self.times[self._gaps] = 0
 
     def _narrow_costs(self, problem: Problem, ceiling: float) -> None:
         self.shrink = UNCHANGED
@@ -106,6 +130,7 @@ class Grid:
     """Points with whole coordinates. Those of a sphere have three, and a table turns a chord into its arc."""
 
     has_gaps = is_sparse = False
+    usual_cost = usual_time = math.inf
     lopsidedness, shrink = 0.0, UNCHANGED
 
     def __init__(self, problem: Problem) -> None:

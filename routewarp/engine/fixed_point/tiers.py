@@ -4,7 +4,9 @@ They stay so large that no sum of the ordinary ones outweighs them, and they kee
 So plans keep their order, and the ordinary values keep their precision.
 """
 
+import math
 from collections.abc import Iterator
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -28,6 +30,9 @@ class Shrinking(NamedTuple):
         huge = (values > self.sources[0]) & np.isfinite(values)
         return np.where(huge, np.interp(values, self.sources, self.targets), values)
 
+    def followed_by(self, higher: "Shrinking") -> "Shrinking":
+        return Shrinking(np.r_[self.sources, higher.sources], np.r_[self.targets, higher.targets])
+
 
 UNCHANGED = Shrinking(np.zeros(0), np.zeros(0))
 
@@ -45,20 +50,37 @@ def gaps(groups: list[np.ndarray], empty_powers: int) -> Iterator[tuple[float, i
         yield 2.0 ** (lower - 1022), int(counts[1 : lower + 1].sum())
 
 
+def usual_limit(values: np.ndarray) -> float:
+    """Above it lie only a few distinct values, far from the rest, such as 9999 for no road. Infinite if none do."""
+    for border, _ in gaps([values], SET_APART):
+        if len(np.unique(values[values > border])) <= MOST_CLUSTERS:
+            return border
+    return math.inf
+
+
+def _tier(values: np.ndarray, below: float, terms: float) -> Shrinking | None:
+    """Knots that make the largest of these sorted values `terms` times `below`, if they lie in a few clusters."""
+    begins = np.r_[True, np.diff(values) > values[:-1] / TIGHT]
+    firsts, lasts = values[begins], values[np.r_[begins[1:], True]]
+    unit = max(below, (lasts - firsts).max())
+    factor = terms * unit / firsts[-1]
+    if len(firsts) > MOST_CLUSTERS or firsts[-1] > WIDEST_RATIO * firsts[0] or factor > 0.5:
+        return None
+    step = 10.0 ** np.floor(np.log10(unit))  # Round numbers stay round.
+    targets = np.ceil(firsts * factor / step) * step
+    ends = np.c_[targets, targets + (lasts - firsts)].ravel()
+    return Shrinking(np.c_[firsts, lasts].ravel(), ends) if (np.diff(ends)[1::2] > 0).all() else None
+
+
 def shrinking(groups: list[np.ndarray], terms: float) -> Shrinking:
-    """The largest value becomes `terms` times the largest ordinary one, if the huge ones lie in a few clusters."""
-    for border, _ in gaps(groups, SHRUNK_FROM):
-        huge = np.unique(np.concatenate([each[(each > border) & np.isfinite(each)] for each in groups]))
-        begins = np.r_[True, np.diff(huge) > huge[:-1] / TIGHT]
-        firsts, lasts = huge[begins], huge[np.r_[begins[1:], True]]
-        ordinary = max(float(each.max(where=each < border, initial=0)) for each in groups)
-        unit = max(ordinary, (lasts - firsts).max())
-        factor = terms * unit / firsts[-1]
-        if len(firsts) > MOST_CLUSTERS or firsts[-1] > WIDEST_RATIO * firsts[0] or factor > 0.5:
-            continue
-        step = 10.0 ** np.floor(np.log10(unit))  # Round numbers stay round.
-        targets = np.ceil(firsts * factor / step) * step
-        ends = np.c_[targets, targets + (lasts - firsts)].ravel()
-        if (np.diff(ends)[1::2] > 0).all():
-            return Shrinking(np.r_[ordinary, np.c_[firsts, lasts].ravel()], np.r_[ordinary, ends])
-    return UNCHANGED
+    """Gaps part the values into tiers. Each tier comes down to `terms` times the top of the one below it."""
+    found = UNCHANGED
+    for border, end in pairwise([*(border for border, _ in gaps(groups, SHRUNK_FROM)), math.inf]):
+        if not len(found.sources):
+            ordinary = np.array([max(each.max(where=each < border, initial=0) for each in groups)])
+            found = Shrinking(ordinary, ordinary)
+        values = np.unique(np.concatenate([each[(each >= border) & (each < end)] for each in groups]))
+        tier = _tier(values, found.targets[-1], terms)
+        # A tier that cannot be shrunk is ordinary, and so is all below it.
+        found = UNCHANGED if tier is None else found.followed_by(tier)
+    return found
