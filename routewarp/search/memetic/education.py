@@ -17,7 +17,7 @@ from routewarp.kernels.annealing.batch import PENALISED
 from routewarp.search.advancing import advance
 from routewarp.search.fleet import PRIZE
 from routewarp.search.memetic.settings import Settings
-from routewarp.search.scales import typical_weights, vehicle_price
+from routewarp.search.scales import typical_weights, vehicle_price, without_dear_vehicles
 from routewarp.search.solution import Solution, solution_of
 from routewarp.search.step_budget import Phase, StepBudget
 
@@ -48,8 +48,8 @@ class Educator:
         self.width = width
         weights = FIRST_WEIGHT * typical_weights(self._engine, arc)
         vehicle = vehicle_price(self._engine)
-        self._prices = self._engine.price_row(weights[0], weights[1:], vehicle)
-        self._hard = self._engine.price_row(vehicle=vehicle)
+        self._prices = without_dear_vehicles(self._engine, self._engine.price_row(weights[0], weights[1:], vehicle), arc)
+        self._hard = without_dear_vehicles(self._engine, self._engine.price_row(vehicle=vehicle), arc)
         self._weight_range = [weight_levels(self._prices) + end for end in WEIGHT_RANGE]
         self.own_fleet = fleet_prices(self._prices).own_fleet
 

@@ -18,7 +18,7 @@ from routewarp.search.memetic.decomposition import Decomposition
 from routewarp.search.memetic.education import SETTLED, Candidate, Educator
 from routewarp.search.memetic.settings import Settings
 from routewarp.search.memetic.survival import survivors
-from routewarp.search.scales import typical_arc
+from routewarp.search.scales import most_vehicles, typical_arc
 from routewarp.search.solution import Solution, solution_of, without_routes
 from routewarp.search.step_budget import Phase, StepBudget
 
@@ -73,7 +73,7 @@ class Evolution:
                 ]
 
     def _fleet(self, solution: Solution, more: int) -> int:
-        return len(solution.routes) if self.by_fleet else min(len(solution.routes) + more, self.engine.fleet_limit)
+        return most_vehicles(self.engine, len(solution.routes), more, self.educator.arc)
 
     def _warm_up(self, solution: Solution) -> Solution:
         if not solution.absent:
