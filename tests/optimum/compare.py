@@ -11,6 +11,7 @@ from tests.optimum.wild import random_recipe, wild_problem
 
 ITERATIONS = 10
 FLOAT_NOISE = Fraction(1, 10**14)  # Of a cost. A float64 cannot tell plans apart that are closer.
+TIE, RELATIVE_TIE = Fraction(1, 10**7), Fraction(1, 10**9)  # Within both, docs/precision.md calls two costs equal.
 
 
 def _solved(problem, allow_unserved):
@@ -33,7 +34,7 @@ def fault_of(problem, allow_unserved):
     found = BruteForce(problem, ALLOWED).score(plan.routes)
     if found is None or found.unserved != len(plan.unserved):
         return f"infeasible: {plan.routes}", said
-    if found > best._replace(cost=best.cost * (1 + FLOAT_NOISE)):
+    if found > best._replace(cost=best.cost * (1 + FLOAT_NOISE) + min(TIE, best.cost * RELATIVE_TIE)):
         return f"worse: {(*found[:2], float(found.cost))} against {(*best[:2], float(best.cost))}", said
     return None, said
 

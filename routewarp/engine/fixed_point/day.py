@@ -27,7 +27,8 @@ class Day(NamedTuple):
 
     @property
     def marks(self) -> np.ndarray:
-        return np.r_[self.opens, self.closes[np.isfinite(self.closes)], self.service[self.service <= self.closes[0]]]
+        closes = self.closes[np.isfinite(self.closes)].clip(0)
+        return np.r_[self.opens, closes, self.service[self.service <= self.closes[0]]]
 
 
 def _origin(problem: Problem) -> float:
@@ -77,6 +78,7 @@ def day_of(problem: Problem, sites: np.ndarray, roads: Roads) -> Day:
     times = roads.times[roads.times <= endless_from] if has_endless else roads.times
     drive = float(times.max()) if has_endless else roads.longest
 
+    opens, closes = _without_idle_gaps(opens, closes, _work(problem, sites, service, drive))
     shrink, longest = UNCHANGED, max(drive, service.max())
     if roads.geometry == MATRIX and np.isfinite(closes).any() and closes[0] >= longest:
         shrink = shrinking([times, service, opens.clip(0), closes.clip(0)], max(HUGE_TERMS, 4 * len(sites)))

@@ -39,7 +39,7 @@ class Roads(Protocol):
     points: np.ndarray  # [3, site]
     costs: np.ndarray  # Values that the scales should keep whole,
     times: np.ndarray
-    dearest: float
+    dearest: float  # Before any shrinking.
     longest: float
     finest_cost: float  # and the largest scale for costs.
     usual_cost: float  # Dearer arcs,
@@ -86,8 +86,8 @@ class Matrix:
         self.points, self.has_gaps = np.zeros((3, len(sites)), np.int32), bool(self._gaps.any())
         self.is_sparse = self.has_gaps or any(below >= len(sites) for _, below in gaps([self.costs], SET_APART))
         self._narrow_costs(problem, precision.ceiling)
-        self.dearest, self.longest = self.costs.max(), self.times.max()
-        self.finest_cost = limits.LONGEST_ARC / (self.dearest or 1)
+        self.longest = self.times.max()
+        self.finest_cost = limits.LONGEST_ARC / (self.costs.max() or 1)
         is_given = problem.distances is not None or problem.durations is not None
         self.lopsidedness = float((self.costs - self.costs.T).max()) if is_given else 0.0
 
@@ -108,6 +108,7 @@ class Matrix:
         self.shrink = UNCHANGED
         if ceiling < math.inf:
             self.costs, self.same_times = np.minimum(self.costs, 2 * ceiling), False
+        self.dearest = self.costs.max()
         if not is_whole(self.costs, limits.LONGEST_ARC / (self.costs.max() or 1)):
             prices = np.array([problem.fleet_cost(1), problem.extra_vehicle_cost or 0])
             shrink = shrinking([self.costs, prices], HUGE_TERMS)

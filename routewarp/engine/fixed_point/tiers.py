@@ -14,7 +14,8 @@ import numpy as np
 SET_APART = 4  # Empty powers of two below a value, from which it may stand for a missing road,
 SHRUNK_FROM = 9  # and from which it is worth shrinking.
 TIGHT = 512  # A cluster of huge values spans at most one part in this many of them.
-MOST_CLUSTERS, WIDEST_RATIO = 8, 16
+MOST_CLUSTERS = 8
+WIDEST_RATIO = 16  # In a tier that spans more, the largest value is shrunk less, so that the smallest stays huge.
 AT_ONCE = 1 << 22
 
 
@@ -63,8 +64,8 @@ def _tier(values: np.ndarray, below: float, terms: float) -> Shrinking | None:
     begins = np.r_[True, np.diff(values) > values[:-1] / TIGHT]
     firsts, lasts = values[begins], values[np.r_[begins[1:], True]]
     unit = max(below, (lasts - firsts).max())
-    factor = terms * unit / firsts[-1]
-    if len(firsts) > MOST_CLUSTERS or firsts[-1] > WIDEST_RATIO * firsts[0] or factor > 0.5:
+    factor = terms * unit / min(firsts[-1], WIDEST_RATIO * firsts[0])
+    if len(firsts) > MOST_CLUSTERS or factor > 0.5:
         return None
     step = 10.0 ** np.floor(np.log10(unit))  # Round numbers stay round.
     targets = np.ceil(firsts * factor / step) * step

@@ -3,9 +3,11 @@
 import math
 
 from routewarp.engine.programs import ANNEALING, DESCENT, PIECES, TRIALS
+from routewarp.search.bridges import start_on_sparse_roads
 from routewarp.search.construction import first_solution
 from routewarp.search.memetic.evolution import Evolution
 from routewarp.search.memetic.settings import Settings
+from routewarp.search.restarts import restart_if_tiny
 from routewarp.search.run import Budget, Run
 from routewarp.search.step_budget import StepBudget
 
@@ -25,5 +27,7 @@ def search(run: Run, settings: Settings) -> None:
     if (settings.width or (run.budget.seconds is not None and run.engine.width)) > 1:
         run.engine.prepare(TRIALS)
     run.phase = "construction"
+    run.start = start_on_sparse_roads(run)
     first = first_solution(run)
     Evolution(StepBudget(run, iteration_steps), settings, first).evolve()
+    restart_if_tiny(run)
