@@ -9,7 +9,7 @@ from routewarp import formats
 from routewarp.cli.options import PATH
 from routewarp.cli.status import say
 from routewarp.model.errors import InputError
-from routewarp.search.registry import ALGORITHMS
+from routewarp.search.registry import ALGORITHMS, programs_of
 
 
 @click.command(context_settings={"show_default": True})
@@ -32,7 +32,7 @@ def compile(instances: tuple[Path, ...], algorithms: tuple[str, ...], evaluator:
     cpu = CpuBackend(log=say)
     compilers = [cpu.compiler, *([devices.gpu_compiler(gpu, say)] if gpu else [])]
     kinds = [Engine(problem, cpu).common for problem in [*map(formats.read, instances)] or samples.usual_problems()]
-    wanted = [program for name in algorithms for program in import_module(ALGORITHMS[name]).PROGRAMS]
+    wanted = [program for name in algorithms for program in programs_of(import_module(ALGORITHMS[name]))]
     for compiler in compilers:
         compiler.prepare([*wanted, *programs.EVALUATOR * evaluator], kinds)
     click.echo(f"The kernels are in {cache_folder()}.")

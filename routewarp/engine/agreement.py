@@ -1,24 +1,49 @@
-"""Runs every kernel on two back ends with one small case, and compares them bit for bit."""
+"""Runs every shared kernel on two back ends with one small case, and compares them bit for bit."""
 
 from typing import Any
 
 import numpy as np
 
-from routewarp.engine import move_tables
+from routewarp.engine import move_tables, programs
 from routewarp.engine.annealer import Annealer, Member
 from routewarp.engine.chains import Ruin
-from routewarp.engine.engine import Engine
+from routewarp.engine.engine import Engine, Routes
 from routewarp.engine.kinds import WIDE, kind_bits, kind_of
+from routewarp.engine.pieces import Cut, Pieces
 from routewarp.engine.samples import sample_problem
+from routewarp.engine.savings import savings_routes
 from routewarp.engine.workspace import Workspace
 from routewarp.kernels.annealing.batch import PENALISED
 from routewarp.kernels.formulas.prices import WARP_WEIGHT
 from routewarp.kernels.language.backend import Backend
 from routewarp.model.problem import Problem
 
+SEARCHING = (*programs.ANNEALING, *programs.TRIALS, *programs.PIECES, *programs.DESCENT)
+RUIN, TEMPERATURE = Ruin(removed=3), 5.0
+WIDTH = 6  # Teams: enough to make two chains wide, and few enough for the simulator.
+
+
+def _annealed(engine: Engine, members: list[Member], width: int, steps: int, repeats: int) -> str:
+    annealer = Annealer(engine, members, RUIN, width)
+    annealer.run(steps, TEMPERATURE, np.random.default_rng(0), lambda: False, repeats)
+    return repr((annealer.last(), annealer.best(), annealer.prices.read(0)[:, WARP_WEIGHT:].tolist()))
+
+
+def _annealed_in_pieces(engine: Engine, routes: Routes) -> str:
+    rng, cut = np.random.default_rng(0), Cut(size=4, reach=1, coverage=1.0)
+    pieces = Pieces(engine, [(routes, [])], [len(routes)], engine.price_row(), cut, RUIN)
+    pieces.cut(rng)
+    pieces.open()
+    pieces.run(3, TEMPERATURE, rng, lambda: False)
+    pieces.write_back()
+    pieces.cut(rng)
+    return repr((pieces.best(), pieces.stock()))
+
 
 def answers(backend: Backend, problem: Problem, thorough: bool = True) -> dict[str, Any]:
+    """Only a `thorough` run has the kernels that the default solver does without."""
     engine = Engine(problem, backend)
+    engine.prepare([*SEARCHING, *programs.EVALUATOR * thorough])
     nodes = np.arange(2, engine.count + 1)
     members = [[part.tolist() for part in np.array_split(nodes[::step], parts)] for step, parts in ((1, 2), (-1, 3))]
     if problem.reloads:
@@ -35,11 +60,12 @@ def answers(backend: Backend, problem: Problem, thorough: bool = True) -> dict[s
     for _ in range(2):
         workspace.improve(kind_bits(WIDE, problem.reloads))
     found["moves"] = workspace.rows.read(0)
-    annealer = Annealer(engine, [Member(routes, 4, soft, [1], PENALISED) for routes in members], Ruin(removed=3))
-    annealer.run(20, 5.0, np.random.default_rng(0), lambda: False)
-    found["ruin and recreate"] = repr(
-        (annealer.last(), annealer.best(), annealer.prices.read(0)[:, WARP_WEIGHT:].tolist())
-    )
+    chains, everyone = [Member(routes, 4, soft, [1], PENALISED) for routes in members], [1, *nodes.tolist()]
+    found["ruin and recreate"] = _annealed(engine, chains, width=1, steps=20, repeats=1)
+    found["wide search"] = _annealed(engine, chains, WIDTH, steps=2, repeats=2)
+    found["pieces"] = _annealed_in_pieces(engine, [[node] for node in everyone])
+    if not engine.fixed.has_reloads_or_batches:
+        found["savings"] = repr(savings_routes(engine, everyone, np.zeros(engine.reload, int)))
     return found
 
 

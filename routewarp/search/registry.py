@@ -1,5 +1,8 @@
 """The algorithms by name. Each is a module with `Settings`, its kernels as `PROGRAMS`, and `search(run, settings)`."""
 
+from types import ModuleType
+from typing import Any
+
 ALGORITHMS = {
     "memetic": "routewarp.search.memetic",
     "tabu": "routewarp.search.tabu",
@@ -13,3 +16,8 @@ ALGORITHMS = {
     "alns": "routewarp.search.papers.den_hertog.alns",
     "mip": "routewarp.search.papers.den_hertog.mip",
 }
+
+
+def programs_of(driver: ModuleType) -> list[Any]:
+    """All that it may launch: with those that only a wide search needs."""
+    return [*driver.PROGRAMS, *getattr(driver, "WIDE_PROGRAMS", ())]

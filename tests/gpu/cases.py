@@ -2,24 +2,46 @@
 
 import json
 import sys
+from contextlib import contextmanager, nullcontext
 from importlib import import_module
 from pkgutil import walk_packages
+from unittest.mock import patch
+
+import numpy as np
 
 import routewarp as rw
 from routewarp.engine.agreement import answers
 from routewarp.engine.devices import open_backend
 from routewarp.generate import generate
+from routewarp.search import construction, fleet, memetic
 from tests.naive import FEATURES, random_problem
+
+
+def long_routes():
+    """No windows, so it starts from savings; and routes so long that a piece holds most of each fixed."""
+    rng, customers = np.random.default_rng(0), 120
+    delivery = np.r_[0, rng.integers(1, 10, customers)]
+    return rw.Problem(capacity=220, coordinates=rng.integers(0, 200, (customers + 1, 2)), delivery=delivery)
+
 
 PROBLEMS = {name: lambda name=name: random_problem(5, **FEATURES[name]) for name in FEATURES} | {
     "100": lambda: generate("mixed", 100, 1),
     "15": lambda: generate("mixed", 15, 1),
     "40": lambda: generate("mixed", 40, 1),
+    "long routes": long_routes,
+    "all, 50": lambda: random_problem(5, customers=50, **FEATURES["all"]),
     "coordinates": lambda: generate("mixed", 1600, 1),
     "split": lambda: random_problem(5, batches=True, windows=False),
     "trips": lambda: random_problem(5, customers=12, capacities=2, reloads=True),
 }
-SEARCHES = {
+SMALL_PIECES = {"group_stops": 25, "group_routes": 1, "removed": 4}
+# Settings by case. A case is named after its algorithm, unless it is a variant of the default solver.
+VARIANTS = {
+    "wide": {"iterations": 1, "population": 2, "config": {"width": 8, "removed": 4}},
+    "pieces": {"iterations": 1, "population": 2, "config": SMALL_PIECES},
+    "wide pieces": {"iterations": 1, "population": 1, "config": SMALL_PIECES | {"width": 16}},
+}
+SEARCHES = VARIANTS | {
     "memetic": {"iterations": 1, "population": 2},
     "tabu": {"iterations": 8, "population": 2},
     "mate": {"iterations": 2, "population": 4},
@@ -42,12 +64,28 @@ def programs():
     return {each.__name__: each for each in found if getattr(each, "is_program", False) is True}
 
 
+def algorithm_of(case):
+    return "memetic" if case in VARIANTS else case
+
+
+@contextmanager
+def in_miniature():
+    """The executor is far slower than a core. So a small problem gets a large one's methods, and few steps."""
+    with (
+        patch.object(memetic, "ITERATION_STEPS", 4),
+        patch.object(construction, "FEWEST_FOR_SAVINGS", 100),
+        patch.multiple(fleet, PIECE=30, PIECE_ROUTES=3, FIRST_TRY=4, LAST_TRY=8, LONGEST_LAUNCH=20),
+    ):
+        yield
+
+
 def outcome(backend, case, problem, threads=None, **changes):
     if case == "evaluator":
         found = answers(open_backend(backend), PROBLEMS[problem]())
         return {name: value if isinstance(value, str) else value.tolist() for name, value in found.items()}
-    settings = SEARCHES[case] | changes
-    result = rw.solve(PROBLEMS[problem](), algorithm=case, backend=backend, threads=threads, seed=4, **settings)
+    settings = SEARCHES[case] | {"algorithm": algorithm_of(case), "backend": backend, "threads": threads} | changes
+    with in_miniature() if case in VARIANTS else nullcontext():
+        result = rw.solve(PROBLEMS[problem](), seed=4, **settings)
     assert result.backend == backend
     return {"routes": result.plan.routes, "costs": [step.cost for step in result.history]}
 

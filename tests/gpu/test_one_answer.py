@@ -10,15 +10,24 @@ from pathlib import Path
 import pytest
 
 from routewarp.engine import devices
-from routewarp.search.registry import ALGORITHMS
-from tests.gpu.cases import outcome, programs
+from routewarp.engine.pieces import DROP, PLACE, SHORTEN, Pieces
+from routewarp.kernels.annealing.batch import NODES
+from routewarp.search.registry import ALGORITHMS, programs_of
+from tests.gpu.cases import VARIANTS, algorithm_of, outcome, programs
 from tests.gpu.executor.ptx import ORDERS, DeviceFault
 
 CASES = [
     ("evaluator", "plain"),
     ("evaluator", "all"),
-    ("memetic", "100"),
+    ("memetic", "40"),
     ("memetic", "all"),
+    ("wide", "40"),
+    ("wide", "all"),
+    ("pieces", "100"),
+    ("pieces", "long routes"),
+    ("pieces", "all, 50"),
+    ("wide pieces", "100"),
+    ("wide pieces", "long routes"),
     ("tabu", "40"),
     ("tabu", "all"),
     ("mate", "15"),
@@ -37,10 +46,9 @@ def test_the_ptx_equals_the_cpu_in_every_order_of_lanes_and_blocks(case, problem
         device = executor(order, blocks_backwards=turn % 2)
         assert outcome("gpu", case, problem) == expected, order
         executed |= set(device.issued)
-    if case in ALGORITHMS:
-        listed = {program.__name__ for program in import_module(ALGORITHMS[case]).PROGRAMS}
-        assert executed <= listed
-    assert executed >= {name for name, home in HOMES.items() if home == case}
+    if case != "evaluator":
+        assert executed <= {each.__name__ for each in programs_of(import_module(ALGORITHMS[algorithm_of(case)]))}
+    assert executed >= {name for name, home in HOMES.items() if home in (case, (case, problem))}
 
 
 # The case that must execute each program.
@@ -48,7 +56,10 @@ HOMES = {
     **dict.fromkeys(["summarise", "tabulate_route", "price_insertions"], "evaluator"),
     **dict.fromkeys(["sweep_route", "select_moves", "apply_moves"], "tabu"),
     **dict.fromkeys(["search_neighbourhoods", "three_opt", "tabu_step", "geni"], "vns-bsts"),
-    "anneal": "memetic",
+    **dict.fromkeys(["open_chain", "anneal", "close_chain"], "memetic"),
+    **dict.fromkeys(["stage_arcs", "try_steps", "merge_trials"], "wide"),
+    "cut_pieces": "pieces",
+    "join_by_savings": ("pieces", "long routes"),
     "price_push_forward": "vns-bsts",
     "insert_pending": "mate",
     "run_chain": "p-sa",
@@ -61,20 +72,40 @@ HOMES = {
 
 def test_the_cases_cover_every_program_and_algorithm():
     assert set(HOMES) == set(programs())
-    assert {case for case, _ in CASES} == {"evaluator", *ALGORITHMS}
+    assert {case for case, _ in CASES} == {"evaluator", *ALGORITHMS, *VARIANTS}
+    assert all(home in CASES for home in HOMES.values() if isinstance(home, tuple))
 
 
-def test_a_missing_barrier_is_found(executor):
+@pytest.mark.parametrize(("case", "is_wide"), [("pieces", False), ("wide pieces", True)])
+def test_the_cases_cut_pieces_for_every_aim_and_with_fixed_stretches(case, is_wide, monkeypatch):
+    aims, fixed, cut = set(), set(), Pieces.cut
+
+    def noting(pieces, rng):
+        cut(pieces, rng)
+        aims.add((pieces._cut.aim, pieces.is_wide))
+        fixed.add(pieces.rows.read((0, NODES)).min() < 0)
+
+    monkeypatch.setattr(Pieces, "cut", noting)
+    for problem in (problem for name, problem in CASES if name == case):
+        outcome("cpu", case, problem)
+    assert aims >= {(aim, is_wide) for aim in (SHORTEN, PLACE, DROP)}
+    assert True in fixed
+
+
+@pytest.mark.parametrize(("case", "program"), [("memetic", "anneal"), ("wide", "try_steps")])
+def test_a_missing_barrier_is_found(case, program, executor):
     def without_first_barrier(name, ptx):
-        return ptx.replace("bar.warp.sync", "// bar.warp.sync", 1) if name == "anneal" else ptx
+        return ptx.replace("bar.warp.sync", "// bar.warp.sync", 1) if name == program else ptx
 
+    expected = outcome("cpu", case, "plain")
     device = executor("last lane first")
+    assert outcome("gpu", case, "plain") == expected
     device.edit, device.patience = without_first_barrier, 1 << 30
     try:
-        found = outcome("gpu", "memetic", "plain")
+        found = outcome("gpu", case, "plain")
     except DeviceFault as fault:
         found = fault
-    assert found != outcome("cpu", "memetic", "plain")
+    assert found != expected
 
 
 def test_a_stray_address_is_found(executor, monkeypatch):

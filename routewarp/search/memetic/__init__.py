@@ -14,6 +14,7 @@ __all__ = ["Settings", "search"]
 ITERATION_STEPS = 20  # For each node and each member of the population, which counts as 8 if none is given.
 OWN_ITERATIONS, OWN_STEPS = 100, 25_000_000
 PROGRAMS = (*ANNEALING, *PIECES, *DESCENT)
+WIDE_PROGRAMS = TRIALS
 
 
 def search(run: Run, settings: Settings) -> None:
