@@ -1,6 +1,7 @@
 """Runs a kernel's PTX on this CPU: 32 lanes, in a chosen order, on memory that lets no stray address pass."""
 
 import ctypes
+import platform
 import re
 import subprocess
 import tempfile
@@ -10,12 +11,14 @@ from pathlib import Path
 
 import numpy as np
 
+from routewarp.kernels.language import kernel_cache
 from tests.gpu.executor.operations import OPERATIONS
 
 # In all orders but the first, each lane runs alone up to its next barrier. A result that depends on it is a race.
 ORDERS = "together", "first lane first", "last lane first", "at random"
 CONTROL = {"bra": 0, "bra.uni": 0, "ret": 1, "bar.warp.sync": 2, "shfl.sync.bfly.b32": 3}
-NUMBERS = CONTROL | {name: number for number, name in enumerate(OPERATIONS, 4)}
+CODES = {code: number for number, code in enumerate(dict.fromkeys(OPERATIONS.values()), 4)}  # Many are alike.
+NUMBERS = CONTROL | {name: CODES[code] for name, code in OPERATIONS.items()}
 FAULTS = "", "a stray address", "lanes wait at different barriers", "a lane ended while others wait", "an endless loop"
 PARAMETERS = 1  # The allocation that holds a launch's arguments.
 SPECIAL = ["%tid.x", "%ctaid.x", "%nctaid.x"]
@@ -26,15 +29,25 @@ class DeviceFault(RuntimeError):
     pass
 
 
-@cache
-def _run_block():
-    cases = " ".join(f"case {NUMBERS[name]}: EACH({code}) break;" for name, code in OPERATIONS.items())
+def _library():
+    """Compiling takes longer than most tests, so it is kept beside the kernels."""
+    cases = " ".join(f"case {number}: EACH({code}) break;" for code, number in CODES.items())
     source = f"#define OPERATIONS {cases}\n{Path(__file__).with_name('warp.c').read_text()}"
+    command = ["cc", "-O2", "-shared", "-fPIC", "-fwrapv", "-ffp-contract=off", "-w", "-x", "c", "-", "-lm"]
+    entry = kernel_cache.entry_for("executor", [], repr((platform.platform(), command, source)))
     with tempfile.TemporaryDirectory() as folder:
         library = Path(folder, "warp.so")
-        flags = ["-O2", "-shared", "-fPIC", "-fwrapv", "-ffp-contract=off", "-w"]
-        subprocess.run(["cc", *flags, "-x", "c", "-", "-o", library, "-lm"], input=source.encode(), check=True)
-        function = ctypes.CDLL(str(library)).run_block
+        if code := kernel_cache.read(entry):
+            library.write_bytes(code)
+        else:
+            subprocess.run([*command, "-o", library], input=source.encode(), check=True)
+            kernel_cache.write(entry, library.read_bytes())
+        return ctypes.CDLL(str(library))
+
+
+@cache
+def _run_block():
+    function = _library().run_block
     pointer, size = ctypes.c_void_p, ctypes.c_uint64
     function.argtypes = [pointer, pointer, ctypes.c_int, ctypes.c_int, pointer, size, pointer, size]
     return function
