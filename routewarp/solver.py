@@ -86,9 +86,12 @@ def _run(request: Request, backend: str, threads: int | None) -> Run:
     log = request.log
     if backend != "auto" or not devices.may_have_gpu():
         return run_on(request, open_backend(backend, threads, log), guard=_stopping_on_interrupt)
-    if request.budget.seconds is not None and not getattr(request.driver, "RUNS_ON_THE_HOST", False):
+    if getattr(request.driver, "RUNS_ON_THE_HOST", False):
+        log(f"Running on the CPU: {request.algorithm} has little work for a GPU.")
+        backend = "cpu"
+    elif request.budget.seconds is not None:
         return run_on_both(request, open_backend("cpu", threads, log), _stopping_on_interrupt)
-    if max(request.population or 0, getattr(request.settings, "width", 0)) < WORTH_A_GPU:
+    elif max(request.population or 0, getattr(request.settings, "width", 0)) < WORTH_A_GPU:
         log(f"Running on the CPU: with no time limit, a GPU pays from a width or population of {WORTH_A_GPU}.")
         backend = "cpu"
     return run_on(request, open_backend(backend, threads, log), guard=_stopping_on_interrupt)

@@ -9,6 +9,7 @@ from routewarp.engine.agreement import disagreements
 from routewarp.kernels.language.backend import Backend
 from routewarp.kernels.language.compiler import Compiler, Log
 from routewarp.model.errors import InputError
+from routewarp.model.problem import Problem
 
 BACKENDS = ("auto", "cpu", "gpu")
 EXTRAS = '`pip install ".[cuda12]"` or `".[cuda13]"`'
@@ -53,7 +54,14 @@ def may_have_gpu() -> bool:
     return not _simulating() and _has_driver() and _has_extra()
 
 
-def open_gpu(log: Log = None, in_background: bool = False) -> Backend:
+def current_gpu() -> int | None:
+    """The device that the caller has chosen in CuPy, if any. Each thread has a choice of its own."""
+    from routewarp.gpu.backend import current_device
+
+    return current_device()
+
+
+def open_gpu(log: Log = None, device: int | None = None) -> Backend:
     if _simulating():
         from routewarp.gpu.simulator import SimulatedGpu
 
@@ -65,17 +73,15 @@ def open_gpu(log: Log = None, in_background: bool = False) -> Backend:
     try:
         from routewarp.gpu.backend import GpuBackend
 
-        gpu = GpuBackend(log)
+        return GpuBackend(log, device)
     except Exception as error:  # The driver, CuPy and numba each have errors of their own, with no common base.
         raise NoGpuError(f"CUDA did not start ({type(error).__name__}: {error})") from error
-    gpu.compiler.in_background = in_background
-    return gpu
 
 
-def require_agreement(gpu: Backend, log: Log) -> None:
+def require_agreement(gpu: Backend, cpu: Backend, sample: Problem | None = None) -> None:
     global _agreed
     try:
-        _agreed = _agreed or not disagreements(CpuBackend(1, log), gpu, thorough=False)
+        _agreed = _agreed or not disagreements(cpu, gpu, sample, thorough=False)
     except Exception as error:
         raise NoGpuError(f"the GPU failed its check ({type(error).__name__}: {error})") from error
     if not _agreed:
@@ -86,7 +92,7 @@ def _trusted_gpu(log: Log) -> Backend:
     if _simulating():
         raise NoGpuError("the CUDA simulator is far slower")
     gpu = open_gpu(log)
-    require_agreement(gpu, log)
+    require_agreement(gpu, CpuBackend(1, log))
     return gpu
 
 

@@ -1,6 +1,7 @@
 """The GPU back end: one warp for each item, launched through CuPy on CuPy memory."""
 
 import struct
+import sys
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -18,6 +19,14 @@ WORK_A_LAUNCH = 4_000_000
 ITEMS = struct.Struct("2q")
 
 
+def current_device() -> int | None:
+    """None if CuPy is not in use, or cannot tell. Importing it only to ask would take a second."""
+    try:
+        return int(sys.modules["cupy"].cuda.Device().id)
+    except Exception:  # Opening the device reports what is wrong.
+        return None
+
+
 class Kernel(NamedTuple):
     function: Any
     resident: int  # How many of its blocks the device holds at once, given its registers.
@@ -28,10 +37,11 @@ class GpuBackend:
 
     name = "gpu"
 
-    def __init__(self, log: Log = None) -> None:
+    def __init__(self, log: Log = None, device: int | None = None) -> None:
         import cupy
 
-        self._cupy, self._device = cupy, cupy.cuda.Device()
+        self._cupy, self._device = cupy, cupy.cuda.Device(device)
+        self._device.use()
         properties = cupy.cuda.runtime.getDeviceProperties(self._device.id)
         self.device, self._multiprocessors = properties["name"].decode(), properties["multiProcessorCount"]
         self.teams = self._multiprocessors * properties["maxBlocksPerMultiProcessor"]

@@ -88,9 +88,6 @@ class Run:
 
     def halted(self) -> bool:
         """Whether to drop the work in hand, for the clock or the user. It also reports progress."""
-        if self._exchange:
-            self._exchange.steps[self._source] = self.steps, self.seconds()
-            self.stopped |= self._source in self._exchange.dismissed
         if self._progress and self.seconds() >= self._next_report:
             self.report()
         return self.stopped or (self.budget.seconds is not None and self.seconds() >= self.budget.seconds)

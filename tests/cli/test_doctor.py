@@ -7,7 +7,7 @@ from click.testing import CliRunner
 from routewarp.cli import main
 from routewarp.cli.doctor import EXTRAS
 from routewarp.cpu_fallback.backend import CpuBackend
-from routewarp.engine import devices
+from routewarp.engine import devices, programs
 from routewarp.kernels.sweep import route_pairs as sweep
 from routewarp.kernels.sweep import tabulation as tables
 
@@ -52,6 +52,13 @@ def test_a_second_device_that_agrees_passes(doctor):
 def test_a_second_device_that_differs_fails(doctor):
     result = doctor(lambda log: Skipping(tables.tabulate_route))
     assert (result.exit_code, "swap table not as on the CPU" in result.stdout) == (1, True)
+
+
+@pytest.mark.parametrize("program", [*programs.TRIALS, *programs.PIECES], ids=lambda program: program.__name__)
+def test_the_short_check_finds_a_fault_in_each_kernel_of_the_wide_search(program, monkeypatch):
+    monkeypatch.setattr(devices, "_agreed", False)
+    with pytest.raises(devices.NoGpuError):
+        devices.require_agreement(Skipping(program), CpuBackend(1))
 
 
 def test_a_second_device_that_raises_fails(doctor):
