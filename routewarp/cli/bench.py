@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from routewarp.cli.options import PATH, Instance, Seconds, instance_argument
-from routewarp.cli.status import say
+from routewarp.cli.status import Status, say
 from routewarp.model.errors import InputError
 
 if TYPE_CHECKING:
@@ -21,7 +21,7 @@ THROUGHPUT_HEADER = "population      moves  million a second (spread)  summaries
 
 @click.group()
 def bench() -> None:
-    """Measure throughput, and run experiments."""
+    """Measure throughput, model a wide device, and run experiments."""
 
 
 def _sizes(ctx: click.Context, param: click.Parameter, text: str) -> list[int]:
@@ -64,6 +64,32 @@ def _throughput_line(figures: dict[str, Any]) -> str:
     line = f"{figures['population']:10,} {figures['moves']:10,} {f'{rate:,.1f} ({low:,.1f}-{high:,.1f})':>26}{shares}"
     chunks = f"  in {figures['chunks']} chunks" * (figures["chunks"] > 1)
     return f"{line} {figures['memory_bytes'] / 2**20:8,.1f}{chunks}"
+
+
+@bench.command(context_settings={"show_default": True})
+@instance_argument
+@click.option("--seconds", type=Seconds(), required=True, help="Of the modelled device.")
+@click.option("--seed", type=click.IntRange(min=0), default=1, metavar="N")
+@click.option("--config", type=PATH, help="The default solver's settings, as YAML.")
+@click.option("--out", type=PATH, multiple=True, help="A file for the plan, as for `solve`. Repeatable.")
+def wide(instance: Instance, seconds: float, seed: int, config: Path | None, out: tuple[Path, ...]) -> None:
+    """Run the default solver on a model of a GPU's clock.
+
+    One CPU thread plays every team, which takes up to 100 times the modelled seconds. The model rests on assumptions,
+    which are printed: it measures no GPU.
+    """
+    from routewarp.bench.wide import solve_modelled
+    from routewarp.cli.saving import check_outputs, save
+    from routewarp.cli.verdict import conventions
+
+    problem = instance.read()
+    check_outputs(out, problem, instance.path)
+    click.echo(conventions(problem))
+    modelled = solve_modelled(problem, seconds, seed, config, say)
+    plan = modelled.result.plan
+    all_written = save(out, plan, [])  # Without the history, whose seconds a file would not label as modelled.
+    click.echo(modelled.summary())
+    sys.exit(Status.BAD_INPUT if not all_written else Status.FEASIBLE if plan.feasible else Status.INFEASIBLE)
 
 
 @bench.command()
