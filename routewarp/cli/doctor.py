@@ -22,7 +22,8 @@ EXTRAS = {
 
 
 @click.command()
-def doctor() -> None:
+@click.option("--measure", is_flag=True, help="Also measure the GPU beside the CPU, which takes a few minutes.")
+def doctor(measure: bool) -> None:
     """Describe this machine, and test the kernels on it.
 
     The CPU's figures are compared with the float64 checker's, and a GPU's with the CPU's. The exit status is 1 if
@@ -35,8 +36,9 @@ def doctor() -> None:
     cpu = CpuBackend(log=say)
     compared, faults = checker_disagreements(cpu)
     cpu_sound = _verdict("CPU check", faults, f"{compared} moves agree with the float64 checker")
-    gpu_sound = _check_gpu(cpu)
-    sys.exit(0 if cpu_sound and gpu_sound else 1)
+    gpu_sound, unusable = _check_gpu(cpu)
+    measured_well = not measure or _measure(unusable)
+    sys.exit(0 if cpu_sound and gpu_sound and measured_well else 1)
 
 
 def _show(topic: str, text: str) -> None:
@@ -70,7 +72,8 @@ def _cache() -> str:
     return str(cache_folder())
 
 
-def _check_gpu(cpu: "Backend") -> bool:
+def _check_gpu(cpu: "Backend") -> tuple[bool, str | None]:
+    """Whether nothing is at fault, and why there is no GPU to measure, if so."""
     from routewarp.engine import agreement, devices
 
     try:
@@ -78,10 +81,25 @@ def _check_gpu(cpu: "Backend") -> bool:
     except devices.NoGpuError as error:
         _show("GPU", f"none: {error}, so runs use the CPU.")
         _show("", devices.REMEDY)
-        return True
+        return True, str(error)
     _show("GPU", f"{getattr(gpu, 'device', gpu.name)}, {gpu.free_bytes() / 2**30:.1f} GiB free")
     try:
         faults = [f"{name} not as on the CPU" for name in agreement.disagreements(cpu, gpu)]
     except Exception as error:  # The driver, CuPy and numba have no common base for theirs.
         faults = [f"{type(error).__name__}: {error}"]
-    return _verdict("GPU check", faults, "every result equals the CPU's, bit for bit")
+    if not _verdict("GPU check", faults, "every result equals the CPU's, bit for bit"):
+        return False, "it failed its check"
+    return True, None if devices.may_have_gpu() else "the CUDA simulator is far too slow"
+
+
+def _measure(unusable: str | None) -> bool:
+    from routewarp.bench import comparison
+    from routewarp.bench.tables import as_markdown
+
+    measured = comparison.Comparison(comparison.Scope(), unusable is None, say)
+    click.echo(f"\n{as_markdown(list(measured.rows()))}")
+    click.echo(f"The instances are those of `routewarp generate {comparison.FAMILY}`; fewer vehicles come first.")
+    click.echo(f"No GPU was measured: {unusable}." if unusable else "Both is `--backend auto`.")
+    for fault in measured.faults:
+        click.echo(f"FAILED: {fault}")
+    return not measured.faults
