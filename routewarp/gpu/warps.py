@@ -64,8 +64,9 @@ WARPS.of(lanes.team_bits)(_reduction(operator.or_))
 def _address_in_32_bits(unit: Unit) -> Any:
     def emit(writer: Writer, table: Any, row: Any, column: Any) -> Any:
         # As two opaque instructions. Left to itself, LLVM keeps a pointer to every row, and the kernels spill.
-        operands = [row, writer.field(table, 1), column]
-        offset = writer.asm(ir.FunctionType(I32, [I32] * 3), "mad.lo.s32 $0, $1, $2, $3;", "=r,r,r,r", operands, False)
+        operands, kind = [row, writer.field(table, 1), column], ir.FunctionType(I32, [I32] * 3)
+        # "n" admits a constant. The side effect keeps it from being hoisted, which cost up to 46 registers.
+        offset = writer.asm(kind, "mad.lo.s32 $0, $1, $2, $3;", "=r,rn,r,rn", operands, side_effect=True)
         kind = ir.FunctionType(unit.cell_pointer, [I32, unit.cell_pointer])
         return writer.asm(kind, "mad.wide.s32 $0, $1, 4, $2;", "=l,r,l", [offset, writer.field(table, 0)], False)
 
