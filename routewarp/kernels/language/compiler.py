@@ -28,6 +28,11 @@ def usable_cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
+def _give_way(process: psutil.Process) -> None:
+    """Not at the lowest priority, or it would hardly advance while a search has every core."""
+    process.nice(psutil.BELOW_NORMAL_PRIORITY_CLASS if os.name == "nt" else min(process.nice() + 10, 19))
+
+
 class Target(NamedTuple):
     """A device to compile for."""
 
@@ -96,15 +101,23 @@ class Compiler:
         say("Compiling the kernels for this kind of problem. Later runs load them from the cache.")
         with ThreadPoolExecutor(usable_cores()) as pool:
             try:
-                keys = {pool.submit(self._build, key[0], common): key for key, common in missing.items()}
+                keys = {pool.submit(self._code, key[0], common): key for key, common in missing.items()}
                 for done, future in enumerate(as_completed(keys), 1):
-                    key, code = keys[future], future.result()
-                    kernel_cache.write(self._entry(*key), code)
-                    self._kernels[key] = self._load(code)
+                    key = keys[future]
+                    self._kernels[key] = self._load(future.result())
                     say(f"Compiled {done} of {len(keys)}: {key[0].__name__}")
             except BaseException:
                 self.cancel()
                 raise
+
+    def _code(self, program: Program, common: Common) -> bytes:
+        """Processes that start together, such as a cluster's workers, compile each kernel once between them."""
+        entry = self._entry(program, common.kind)
+        with kernel_cache.claim(entry, lambda: self._cancelled):
+            if not (code := kernel_cache.read(entry)):
+                code = self._build(program, common)
+                kernel_cache.write(entry, code)
+        return code
 
     def _build(self, program: Program, common: Common) -> bytes:
         request = pickle.dumps((self._target, program, common.value))
@@ -121,7 +134,7 @@ class Compiler:
             )
             self._children.append(child)
         if self.in_background:
-            psutil.Process(child.pid).nice(psutil.IDLE_PRIORITY_CLASS if os.name == "nt" else 19)
+            _give_way(psutil.Process(child.pid))
         code, complaint = child.communicate(request)
         if child.returncode:
             raise CompileError(f"{program.__name__} did not compile:\n{complaint.decode(errors='replace')}")

@@ -6,6 +6,7 @@ import os
 import re
 import tempfile
 import time
+from collections.abc import Callable, Iterator
 from functools import cache
 from pathlib import Path
 
@@ -15,6 +16,7 @@ PACKAGE = Path(__file__).parents[2]
 KEPT_DAYS = 30  # Since an entry was last used.
 KEPT_BYTES = 256 << 20
 DIGEST_BYTES = 32
+LONGEST_WAIT, POLL = 60, 0.05  # Seconds, for another process that compiles the same kernel. It may be suspended.
 
 
 def cache_folder() -> Path:
@@ -77,12 +79,36 @@ def write(entry: Path, code: bytes) -> None:
         os.replace(file.name, entry)
 
 
+@contextlib.contextmanager
+def claim(entry: Path, is_cancelled: Callable[[], bool]) -> Iterator[None]:
+    """Wait for any other process that is making this entry. Without file locks, both just make it."""
+    path, deadline = entry.with_suffix(".lock"), time.monotonic() + LONGEST_WAIT
+    with contextlib.ExitStack() as held:
+        with contextlib.suppress(OSError, ImportError):
+            import fcntl
+
+            path.parent.mkdir(parents=True, exist_ok=True)
+            file = held.enter_context(path.open("ab"))
+            while not is_cancelled() and time.monotonic() < deadline:
+                with contextlib.suppress(BlockingIOError):
+                    fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+                    held.callback(_remove, path)
+                    break
+                time.sleep(POLL)
+        yield
+
+
+def _remove(path: Path) -> None:
+    with contextlib.suppress(OSError):
+        path.unlink()
+
+
 def _evict(folder: Path) -> None:
     """Remove the entries that have long lain unused, and the least recently used beyond the size that is kept."""
     entries = []
     for path in folder.rglob("*"):
         with contextlib.suppress(OSError):
-            if path.suffix in (".bin", ".part", ".nbi", ".nbc"):  # Version 0.1 wrote the last two.
+            if path.suffix in (".bin", ".part", ".lock", ".nbi", ".nbc"):  # Version 0.1 wrote the last two.
                 status = path.stat()
                 entries.append((status.st_mtime, status.st_size, path))
     total, oldest = 0, time.time() - KEPT_DAYS * 86_400

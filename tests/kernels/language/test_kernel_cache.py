@@ -1,12 +1,14 @@
 import os
+import threading
 import time
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
 from routewarp.cpu_fallback.backend import CpuBackend
 from routewarp.kernels.language import kernel_cache
 from routewarp.kernels.language.arguments import Common
-from routewarp.kernels.language.compiler import Compiler
+from routewarp.kernels.language.compiler import Compiler, Target
 from tests.kernels.language import programs
 
 
@@ -37,6 +39,33 @@ def test_a_cache_that_cannot_be_written_only_costs_time(compile_afresh, tmp_path
     (tmp_path / "cache").write_text("a file in the folder's place")
     assert compile_afresh()
     assert kernel_cache.unwritable()
+
+
+def test_two_that_miss_a_kernel_at_once_build_it_once(tmp_path, monkeypatch):
+    pytest.importorskip("fcntl")
+    monkeypatch.setenv("ROUTEWARP_CACHE_DIR", str(tmp_path))
+    monkeypatch.setattr(Compiler, "_loaded", {})
+    both_missed, built, claim = threading.Barrier(2), [], kernel_cache.claim
+    monkeypatch.setattr(kernel_cache, "claim", lambda *arguments: (both_missed.wait(600), claim(*arguments))[1])
+    monkeypatch.setattr(Compiler, "_build", lambda *_: (built.append(1), time.sleep(0.1), b"code")[2])
+
+    def kernel(device):
+        compiler = Compiler(Target("builder", ()), bytes, device=device)
+        return compiler.kernel(programs.arithmetic, Common(programs.Settings(True, (1,))))
+
+    with ThreadPoolExecutor(2) as pool:
+        assert list(pool.map(kernel, (0, 1))) == [b"code", b"code"]
+    assert (len(built), list(tmp_path.rglob("*.lock"))) == (1, [])
+
+
+@pytest.mark.parametrize(("is_cancelled", "longest_wait"), [(True, 1e9), (False, 0.1)])
+def test_a_claim_that_is_never_given_up_is_not_waited_for(is_cancelled, longest_wait, tmp_path, monkeypatch):
+    pytest.importorskip("fcntl")
+    monkeypatch.setattr(kernel_cache, "LONGEST_WAIT", longest_wait)
+    with kernel_cache.claim(tmp_path / "a.bin", lambda: False):
+        with kernel_cache.claim(tmp_path / "a.bin", lambda: is_cancelled):
+            pass
+        assert (tmp_path / "a.lock").exists()
 
 
 def test_old_entries_leave_and_then_the_least_recently_used(tmp_path, monkeypatch):
