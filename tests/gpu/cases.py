@@ -26,6 +26,7 @@ def long_routes():
 
 PROBLEMS = {name: lambda name=name: random_problem(5, **FEATURES[name]) for name in FEATURES} | {
     "100": lambda: generate("mixed", 100, 1),
+    "1000": lambda: generate("mixed", 1000, 1),
     "15": lambda: generate("mixed", 15, 1),
     "40": lambda: generate("mixed", 40, 1),
     "long routes": long_routes,
@@ -40,6 +41,7 @@ VARIANTS = {
     "wide": {"iterations": 1, "population": 2, "config": {"width": 8, "removed": 4}},
     "pieces": {"iterations": 1, "population": 2, "config": SMALL_PIECES},
     "wide pieces": {"iterations": 1, "population": 1, "config": SMALL_PIECES | {"width": 16}},
+    "wide thousand": {"iterations": 1, "population": 1, "config": {"width": 32}},
 }
 SEARCHES = VARIANTS | {
     "memetic": {"iterations": 1, "population": 2},
@@ -54,6 +56,26 @@ SEARCHES = VARIANTS | {
     "alns": {"population": 2, "config": {"stale_iterations": 8}},
     "mip": {"iterations": 1, "population": 1},
 }
+CASES = [
+    ("evaluator", "plain"),
+    ("evaluator", "all"),
+    ("memetic", "40"),
+    ("memetic", "all"),
+    ("wide", "40"),
+    ("wide", "all"),
+    ("pieces", "100"),
+    ("pieces", "long routes"),
+    ("pieces", "all, 50"),
+    ("wide pieces", "100"),
+    ("wide pieces", "long routes"),
+    ("tabu", "40"),
+    ("tabu", "all"),
+    ("mate", "15"),
+    ("p-sa", "40"),
+    ("vns-bsts", "15"),
+    ("split-tabu", "split"),
+    *((algorithm, "trips") for algorithm in ("sih", "vnd", "vnd-tabu", "alns", "mip")),
+]
 
 
 def programs():

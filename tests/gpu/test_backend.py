@@ -3,6 +3,7 @@
 from functools import reduce
 from types import SimpleNamespace
 
+import numpy as np
 import pytest
 
 import routewarp as rw
@@ -22,6 +23,18 @@ def test_the_stand_in_offers_nothing_that_cupy_lacks(executor):
     assert cupy.cuda.Module in found
     assert {"load", "get_function"} <= set(dir(cupy.cuda.Module))
     assert "ptr" in dir(cupy.cuda.Function)
+
+
+@pytest.mark.skipif(devices._has_driver(), reason="the launch would reach a device")
+def test_cupy_takes_a_block_of_arguments_by_value(cuda_compiler):
+    """With no driver a launch fails, but only after CuPy has converted its arguments."""
+    import cupy
+
+    function, stream = cupy.cuda.Function.__new__(cupy.cuda.Function), cupy.cuda.Stream.null
+    with pytest.raises(cupy.cuda.runtime.CUDARuntimeError):
+        function((1,), (32,), (np.frombuffer(bytes(400), "V400"),), 0, stream)
+    with pytest.raises(TypeError, match="by value"):
+        function((1,), (32,), (np.frombuffer(bytes(400), np.uint8),), 0, stream)
 
 
 def test_a_launch_has_as_many_blocks_as_the_kernels_registers_allow(executor):

@@ -13,29 +13,8 @@ from routewarp.engine import devices
 from routewarp.engine.pieces import DROP, PLACE, SHORTEN, Pieces
 from routewarp.kernels.annealing.batch import NODES
 from routewarp.search.registry import ALGORITHMS, programs_of
-from tests.gpu.cases import VARIANTS, algorithm_of, outcome, programs
+from tests.gpu.cases import CASES, algorithm_of, outcome, programs
 from tests.gpu.executor.ptx import ORDERS, DeviceFault
-
-CASES = [
-    ("evaluator", "plain"),
-    ("evaluator", "all"),
-    ("memetic", "40"),
-    ("memetic", "all"),
-    ("wide", "40"),
-    ("wide", "all"),
-    ("pieces", "100"),
-    ("pieces", "long routes"),
-    ("pieces", "all, 50"),
-    ("wide pieces", "100"),
-    ("wide pieces", "long routes"),
-    ("tabu", "40"),
-    ("tabu", "all"),
-    ("mate", "15"),
-    ("p-sa", "40"),
-    ("vns-bsts", "15"),
-    ("split-tabu", "split"),
-    *((algorithm, "trips") for algorithm in ("sih", "vnd", "vnd-tabu", "alns", "mip")),
-]
 
 
 @pytest.mark.parametrize(("case", "problem"), CASES)
@@ -72,7 +51,7 @@ HOMES = {
 
 def test_the_cases_cover_every_program_and_algorithm():
     assert set(HOMES) == set(programs())
-    assert {case for case, _ in CASES} == {"evaluator", *ALGORITHMS, *VARIANTS}
+    assert {case for case, _ in CASES} >= {"evaluator", *ALGORITHMS}
     assert all(home in CASES for home in HOMES.values() if isinstance(home, tuple))
 
 
@@ -90,6 +69,15 @@ def test_the_cases_cut_pieces_for_every_aim_and_with_fixed_stretches(case, is_wi
         outcome("cpu", case, problem)
     assert aims >= {(aim, is_wide) for aim in (SHORTEN, PLACE, DROP)}
     assert True in fixed
+
+
+def test_a_wide_solve_of_a_thousand_customers_equals_the_cpus(executor):
+    """With few steps. `whole_solve.py` takes them all, in every order."""
+    expected = outcome("cpu", "wide thousand", "1000")
+    for order, backwards in ("together", True), ("at random", False):
+        device = executor(order, backwards)
+        assert outcome("gpu", "wide thousand", "1000") == expected, order
+        assert {"cut_pieces", "try_steps", "merge_trials"} <= set(device.issued)
 
 
 @pytest.mark.parametrize(("case", "program"), [("memetic", "anneal"), ("wide", "try_steps")])
