@@ -17,15 +17,16 @@ from routewarp.kernels.formulas.prices import LOAD_WEIGHT, Prices, fleet_price
 from routewarp.kernels.formulas.staging import staged_rows
 from routewarp.kernels.language.backend import Buffer, Shape
 from routewarp.kernels.language.tables import LOW_BITS
-from routewarp.kernels.sweep import packed, route_pairs, selection
+from routewarp.kernels.sweep import packed, pricing, route_pairs, selection
 from routewarp.kernels.sweep.applying import Applying, apply_moves
 from routewarp.kernels.sweep.neighbourhood import RING
 from routewarp.kernels.sweep.packed import LONGEST_STRING, STALE, Packed, piece_row, summarise
-from routewarp.kernels.sweep.route_pairs import Sweep, sweep_route
+from routewarp.kernels.sweep.route_pairs import CONTENDERS, EVERY_MOVE, IMPROVING, MOST_IMPROVING, Sweep, sweep_route
 from routewarp.kernels.sweep.selection import Selection, select_moves
 
 NO_ASPIRATION = -(1 << 58)
 SWEEP_SLICE = 50_000_000  # Moves for each team between looks at the clock.
+LEAST_BOUNDED_WIDTH = 0
 SUMMARY_WORK = 40  # A position's summaries take about as long as this many moves.
 
 
@@ -47,14 +48,15 @@ class Workspace:
             "totals": (1, size, packed.EXCESS + 2 * capacities),
             "changed": (1, size, slots),
             "rules": (1, size, selection.RULE_COLUMNS),
-            "scratch": (self.teams, route_pairs.SCRATCH_ROWS, self.width),
+            "bars": (1, 1, size),
+            "scratch": (self.teams, pricing.SCRATCH_ROWS, self.width),
             "ring": (self.teams, RING * staged_rows(instance), self.width),
         }
         state_rows = piece_row(instance, LONGEST_STRING + 1)
-        each = bytes_of((1, state_rows, self.width), (1, 1, slots + 1), (route_pairs.PAIR_LAYERS, slots, slots))
+        each = bytes_of((1, state_rows, self.width), (1, 1, slots + 1), (route_pairs.PAIR_LAYERS + 1, slots, slots))
         needed = bytes_of(*lasting.values()) + 4 * size * self._most_moves * selection.MOVE_COLUMNS
         self.resident = min(size, 1 + engine.require(needed + each, f"A population of {size:,}") // each)
-        self.rows, self.prices, self.totals, self.changed, self.rules, self.scratch, self.ring = map(
+        self.rows, self.prices, self.totals, self.changed, self.rules, self._bars, self.scratch, self.ring = map(
             engine.backend.allocate, lasting.values()
         )
         self.moves = engine.backend.allocate((size, self._most_moves, selection.MOVE_COLUMNS), pad=False)
@@ -67,6 +69,8 @@ class Workspace:
         self._totals: np.ndarray | None = None
         self._summarised = False
         self._ages = np.zeros((size, slots), np.int32)  # Only with chunks: 0 for the routes that changed last.
+        self.bounded = self.width >= LEAST_BOUNDED_WIDTH  # Whether `choose` skips moves. It chooses the same.
+        self._skipped_gains = False  # Whether a move that improves may have been skipped.
         self.version = 0  # Of the rows: a move is good for one version only.
 
     @classmethod
@@ -78,6 +82,10 @@ class Workspace:
     @cached_property
     def _pairs(self) -> Buffer:
         return self.engine.backend.allocate((self.resident * route_pairs.PAIR_LAYERS, self.slots, self.slots))
+
+    @cached_property
+    def _skipped(self) -> Buffer:
+        return self.engine.backend.allocate((self.resident, self.slots, self.slots))
 
     @property
     def packed(self) -> Packed:
@@ -173,19 +181,18 @@ class Workspace:
             rules[:, selection.ASPIRATION], rules[:, selection.ASPIRATION + 1] = divmod(self._rules[1], 1 << LOW_BITS)
             self.rules.write(0, rules)
 
-    def _sweep_job(self, kinds: int, bias: Buffer | None) -> Sweep:
+    def _sweep_job(self, kinds: int, bias: Buffer | None, task: int = EVERY_MOVE) -> Sweep:
         self.need_strings(longest_string(kinds))
         if self._swept_with != (kinds, bias):
             self.changed.write(0, 1)
         self._swept_with = (kinds, bias)
         bias_table = (bias or self.rows).table  # Never read without a bias.
-        return Sweep(
-            self.packed, self._pairs.table, bias_table, self.scratch.table, self.ring.table, kinds, int(bool(bias))
-        )
+        tables = self._pairs.table, self._skipped.table, self._bars.table, bias_table, self.scratch.table
+        return Sweep(self.packed, *tables, self.ring.table, kinds, int(bool(bias)), task)
 
-    def sweep(self, chunk: range, kinds: int, bias: Buffer | None = None) -> bool:
+    def sweep(self, chunk: range, kinds: int, bias: Buffer | None = None, task: int = EVERY_MOVE) -> bool:
         """False if the engine was halted before the end."""
-        job, work = self._sweep_job(kinds, bias), kinds.bit_count() * self.width**2 / self.slots / 2
+        job, work = self._sweep_job(kinds, bias, task), kinds.bit_count() * self.width**2 / self.slots / 2
         at_once = self.teams * max(int(SWEEP_SLICE / work), 1)
         items = range(chunk.start * self.slots, chunk.stop * self.slots)
         for first in range(0, len(items), at_once):
@@ -194,7 +201,7 @@ class Workspace:
             self.engine.launch(sweep_route, job, items[first : first + at_once], work, self.teams)
         return True
 
-    def _sweep_again(self, chunk: range, kinds: int, bias: Buffer | None) -> bool:
+    def _sweep_again(self, chunk: range, kinds: int, bias: Buffer | None, task: int) -> bool:
         """Rebuild the best moves that a chunk lost when it gave up its place.
 
         Which of two equal moves is kept depends on which route of the pair changed last. So the routes are swept in
@@ -205,7 +212,7 @@ class Workspace:
         ages[:] = [np.unique(row, return_inverse=True)[1] for row in np.where(self.changed.read(index), -1, ages)]
         for age in range(ages.max(), -1, -1):
             self.changed.write(index, ages == age)
-            if not self.sweep(chunk, kinds, bias):
+            if not self.sweep(chunk, kinds, bias, task):
                 self.changed.write(index, 1)
                 return False
         return True
@@ -214,6 +221,19 @@ class Workspace:
         assert self._swept_with is not None
         job = Selection(self._sweep_job(*self._swept_with), self.rules.table, self.moves.table, most, ceiling)
         self.engine.launch(select_moves, job, chunk, self.slots**2, self.teams)
+
+    def _choose_in(self, chunk: range, kinds: int, bias: Buffer | None, most: int, ceiling: int) -> bool:
+        """Choose among the promising moves, then price the skipped ones that could match that, and choose again."""
+        task = EVERY_MOVE if not self.bounded else MOST_IMPROVING if most == 1 else IMPROVING
+        self._skipped_gains |= task == MOST_IMPROVING
+        if not (self.sweep if self.resident == self.size else self._sweep_again)(chunk, kinds, bias, task):
+            return False
+        self.select(chunk, most, ceiling)
+        if self.bounded and (ceiling > 0 or self._skipped_gains):
+            if not self.sweep(chunk, kinds, bias, CONTENDERS):
+                return False
+            self.select(chunk, most, ceiling)
+        return True
 
     def choose(
         self,
@@ -229,10 +249,9 @@ class Workspace:
         self.need_strings(longest_string(kinds))
         self._set_rules(self.engine.fleet_limit if fleet_limit is None else fleet_limit, aspiration)
         for chunk in self.chunks():
-            if not (self.sweep if self.resident == self.size else self._sweep_again)(chunk, kinds, bias):
+            if not self._choose_in(chunk, kinds, bias, min(most, self.slots), ceiling):
                 self.moves.write((slice(None), 0, selection.KIND), selection.NONE)
                 break
-            self.select(chunk, min(most, self.slots), ceiling)
         return self.moves.read((slice(None), 0))
 
     @staticmethod

@@ -19,7 +19,7 @@ from routewarp.kernels.formulas import prices
 from routewarp.kernels.formulas.limits import MOST_PENALTY, NO_MOVE
 from routewarp.kernels.language.backend import Buffer
 from routewarp.kernels.sweep.moves import INSERT
-from routewarp.kernels.sweep.route_pairs import BARRED
+from routewarp.kernels.sweep.pricing import BARRED
 from routewarp.kernels.sweep.selection import NONE
 from routewarp.model.errors import InputError, InputWarning
 from routewarp.model.plan import Plan

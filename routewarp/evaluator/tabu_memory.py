@@ -10,7 +10,7 @@ from routewarp.evaluator.moves import Moves
 from routewarp.evaluator.population import Population
 from routewarp.kernels.formulas.limits import MOST_SURCHARGE
 from routewarp.kernels.language.backend import Shape
-from routewarp.kernels.sweep.route_pairs import BARRED
+from routewarp.kernels.sweep.pricing import BARRED
 from routewarp.kernels.sweep.selection import FIRST_NODE, FIRST_ROUTE, KIND, NONE, SECOND_NODE, SECOND_ROUTE
 from routewarp.model.errors import InputError
 

@@ -32,10 +32,10 @@ def stage(
     for direction in range(1 + instance.two_way):
         row = _cost_row(instance, slot, direction)
         if direction == LEAVING and is_tabulated(instance):
-            # One cell at a time: moving indices out of a vector and arcs into one adds 5% to a sweep on the CPU.
             for times in range(1 + _time_rows(instance)):
-                for target in range(first + team.thread, stop, team.threads):
-                    into[row + times, target] = layer(instance.arcs, times)[node, others[0, target]]
+                for start in range(first, stop, team.width):
+                    column = lanes(team, start)
+                    into[row + times, column] = layer(instance.arcs, times)[node, others[0, column]]
             continue
         for start in range(first, stop, team.width):
             column = lanes(team, start)

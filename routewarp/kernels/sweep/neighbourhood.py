@@ -13,7 +13,7 @@ from routewarp.kernels.formulas.instance import Instance
 from routewarp.kernels.formulas.segments import visit
 from routewarp.kernels.formulas.staging import ENTERING, LEAVING, stage, staged
 from routewarp.kernels.language.lanes import Lanes, Team, formula, lanes, spread, sync
-from routewarp.kernels.language.tables import Table
+from routewarp.kernels.language.tables import CACHE_LINE, Table
 from routewarp.kernels.sweep.moves import (
     ADD_RELOAD,
     DROP_RELOAD,
@@ -37,6 +37,7 @@ RING = 16  # Staged nodes: a power of two that holds a block of cuts, a string a
 TILE = 256  # Partner cuts are taken this many at a time, so that their summaries stay in the cache.
 STRING_KINDS = (1 << REVERSE) - 2
 Record = Callable[..., None]
+Span = tuple[int, int]  # The first of some cuts or routes, and the one to stop at.
 
 
 class Walk(NamedTuple):
@@ -76,7 +77,7 @@ def strings_at(instance: Instance, walk: Walk, a: int, b: int, one: Side, i: int
 
 @formula
 def _tails(
-    team: Team, instance: Instance, walk: Walk, i: int, tile: tuple[int, int], record: Record, sink: Any
+    team: Team, instance: Instance, walk: Walk, i: int, tile: Span, record: Record, sink: Any
 ) -> None:
     one = spread(team, side(instance, walk.state, i, 0))
     for first in range(tile[0], tile[1], team.width):
@@ -86,7 +87,7 @@ def _tails(
 
 @formula
 def _strings(
-    team: Team, instance: Instance, walk: Walk, a: int, b: int, i: int, tile: tuple[int, int], record: Record, sink: Any
+    team: Team, instance: Instance, walk: Walk, a: int, b: int, i: int, tile: Span, record: Record, sink: Any
 ) -> None:
     one = spread(team, side(instance, walk.state, i, a))
     for first in range(tile[0], tile[1], team.width):
@@ -95,8 +96,8 @@ def _strings(
 
 
 @formula
-def _walk_cut(
-    team: Team, instance: Instance, walk: Walk, kinds: int, i: int, tile: tuple[int, int], record: Record, sink: Any
+def walk_cut(
+    team: Team, instance: Instance, walk: Walk, kinds: int, i: int, tile: Span, record: Record, sink: Any
 ) -> None:
     if kinds & (1 << TAILS):
         _tails(team, instance, walk, i, tile, record, sink)
@@ -118,14 +119,14 @@ def walk_between(
     team: Team,
     instance: Instance,
     walk: Walk,
-    partners: tuple[int, int],
+    partners: Span,
     visit_cut: Callable[..., int],
-    record: Record,
     sink: Any,
+    carried: int,
 ) -> None:
-    """All moves between this route and the wanted cuts among `partners`.
+    """Stage the arcs between this route and the cuts `partners`, and visit each own cut with each tile of those.
 
-    `visit_cut` is called before each cut's moves, and returns the kinds of them that are still to be walked.
+    `visit_cut` walks their moves. It takes `carried` and returns it for the next visit.
     """
     staged_to, block = walk.start, RING - LONGEST_STRING - 1
     for first in range(walk.start, walk.end, block):
@@ -134,14 +135,15 @@ def walk_between(
         # Across all partners at once: gathering tile by tile would fetch each line of a matrix row many times.
         while staged_to <= min(stop + walk.longest, walk.end):
             node, slot = walk.state[NODE, staged_to], staged_to & (RING - 1)
-            expect_arcs(instance, walk.state[NODE, staged_to + 1])
+            if (partners[1] - partners[0]) * CACHE_LINE > instance.reload:  # Fewer cuts read few of a row's lines.
+                expect_arcs(instance, walk.state[NODE, staged_to + 1])
             stage(team, instance, walk.ring, slot, node, walk.state, partners[0], partners[1] + LONGEST_STRING + 1)
             staged_to += 1
         sync(team)
         for low in range(partners[0], partners[1], TILE):
             for i in range(first, stop):
                 tile = (low, min(low + TILE, partners[1]))
-                _walk_cut(team, instance, walk, visit_cut(team, instance, walk, sink, i, tile), i, tile, record, sink)
+                carried = visit_cut(team, instance, walk, sink, i, tile, carried)
 
 
 @formula

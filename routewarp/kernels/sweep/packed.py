@@ -28,7 +28,7 @@ LONGEST_STRING = 3
 
 # Rows of a solution's `state`, by position. ROUTE_PRICE is what the cut's route pays besides its arcs, and so gets back
 # when a move rebuilds it. The two BRIDGE rows repeat: the arc from a position over the next 0, 1, 2 or 3.
-NODE, ROUTE, END, ROUTE_PRICE, BRIDGE_COST, BRIDGE_TIME = range(6)
+NODE, ROUTE, END, ROUTE_PRICE, EARLY, LATE, BRIDGE_COST, BRIDGE_TIME = range(8)
 PREFIX = BRIDGE_COST + 2 * (LONGEST_STRING + 1)
 
 # Columns of `totals`. Those from COST on take two cells each, and EXCESS repeats for each capacity.
@@ -138,7 +138,11 @@ def _summarise_route(instance: Instance, packed: Packed, prices: Prices, solutio
         store_end(instance, state, PREFIX, position, prefix, True)
         arc = travel(instance, state[NODE, position], state[NODE, position + 1])
         state[BRIDGE_COST, position], state[BRIDGE_TIME, position] = arc
-        prefix = join(instance, prefix, arc, visit(instance, state[NODE, position + 1]))
+        following = visit(instance, state[NODE, position + 1])
+        if instance.timed:
+            state[EARLY, position] = min(prefix.times.span, following.times.earliest)
+            state[LATE, position] = following.times.latest
+        prefix = join(instance, prefix, arc, following)
     suffix = depot(instance)
     for position in range(end, start, -1):
         store_end(instance, state, PREFIX + end_rows(instance), position, suffix, False)

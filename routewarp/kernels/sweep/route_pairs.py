@@ -4,48 +4,50 @@ from typing import NamedTuple
 
 from routewarp.kernels.formulas.instance import Instance
 from routewarp.kernels.formulas.limits import NO_MOVE
-from routewarp.kernels.formulas.prices import Prices, load_prices, penalty
+from routewarp.kernels.formulas.prices import load_prices
 from routewarp.kernels.language.keys import NO_KEY, index_in, key_of, value_in
-from routewarp.kernels.language.lanes import Lanes, Team, formula, lanes, program, smaller, spread, sync, where
+from routewarp.kernels.language.lanes import (
+    Lanes,
+    Team,
+    formula,
+    lanes,
+    least_lane,
+    program,
+    smaller,
+    spread,
+    sync,
+    team_least,
+    where,
+)
 from routewarp.kernels.language.tables import CACHE_LINE, Table, layer
-from routewarp.kernels.sweep.moves import ADD_RELOAD, BACKWARD, FORWARD, KIND_BITS, SWAP, TAILS, Outcome, side, sizes
-from routewarp.kernels.sweep.neighbourhood import Walk, strings_at, tails_at, walk_between, walk_within
-from routewarp.kernels.sweep.packed import CLOSING_PRICE, END, LENGTH, NODE, ROUTE, Packed, seat_of, start_of, state_of
-
-BASIC_KINDS = 1 << TAILS | 1 << BACKWARD | 1 << FORWARD | 1 << SWAP
-
-BARRED = -1  # In `bias`. Other entries are a surcharge on moves that do not improve.
-
-# Rows of a team's scratch, by position. OWN_BIAS is for taking a position's follower into this route, and
-# THEIR_BIAS for sending the current cut's follower to the position's route. BEST and CODE repeat for tabu moves.
-REACH, OWN_BIAS, THEIR_BIAS, BEST, CODE = range(5)
-SCRATCH_ROWS = 7
-ALLOWED, TABU = 0, 1
+from routewarp.kernels.sweep.bounds import bound_cut, lowered, next_promising, note_shares
+from routewarp.kernels.sweep.moves import KIND_BITS
+from routewarp.kernels.sweep.neighbourhood import Span, Walk, walk_between, walk_within
+from routewarp.kernels.sweep.packed import CLOSING_PRICE, END, NODE, ROUTE, Packed, seat_of, start_of, state_of
+from routewarp.kernels.sweep.pricing import BEST, CODE, OWN_BIAS, REACH, SKIPPED, TABU, Sink, keep_move, price_cut
 
 # Layers of `pairs`, repeated for tabu moves. Entry [A, B] has a move as A saw it, with cuts counted from the start of
 # their routes, since other moves shift them.
 PAIR_VALUE, PAIR_CODE, PAIR_CUT = range(3)
 PAIR_LAYERS = 6
 
+# A sweep's task. The first three take the routes that changed, and price all their moves, those that may improve, or
+# those that may improve most. CONTENDERS takes the pairs of any routes with a skipped move that may reach the bar.
+EVERY_MOVE, IMPROVING, MOST_IMPROVING, CONTENDERS = range(4)
+IMPROVING_LEVEL = -1
+
 
 class Sweep(NamedTuple):
     packed: Packed
     pairs: Table
+    skipped: Table  # Laid out as one field of `pairs`: the least bound of the moves that were not priced.
+    bars: Table  # In its top row, for each solution: no move of a higher value can be chosen.
     bias: Table  # A layer for each solution: [node, route].
     scratch: Table
     ring: Table
     kinds: int
     biased: int
-
-
-class _Sink(NamedTuple):
-    state: Table
-    scratch: Table
-    bias: Table
-    prices: Prices
-    closing_price: int
-    biased: int
-    route: int
+    task: int
 
 
 @formula
@@ -54,86 +56,36 @@ def pair_layer(sweep: Sweep, solution: int, tabu: int, field: int) -> Table:
 
 
 @formula
-def _keep(scratch: Table, tabu: int, column: Lanes, value: Lanes, code: Lanes) -> None:
-    # Both are loaded before either is stored. Otherwise LLVM makes a masked store, which on AMD doubles a sweep's time.
-    best, best_code = scratch[BEST + 2 * tabu, column], scratch[CODE + 2 * tabu, column]
-    scratch[BEST + 2 * tabu, column] = smaller(value, best)
-    scratch[CODE + 2 * tabu, column] = where(value < best, code, best_code)
+def _skipped_of(sweep: Sweep, solution: int) -> Table:
+    return layer(sweep.skipped, seat_of(sweep.packed, solution))
 
 
 @formula
-def _biases(
-    instance: Instance, sink: _Sink, kind: int, column: Lanes, other: int, between: bool
-) -> tuple[Lanes, Lanes]:
-    """Those of the first node of each string or tail, for the route that it lands in."""
-    a, b = sizes(kind)
-    own = sink.scratch[OWN_BIAS, column]
-    if between:
-        theirs = sink.scratch[THEIR_BIAS, column]
-        return theirs if a > 0 or kind == TAILS else 0, own if b > 0 or kind == TAILS else 0
-    if kind == ADD_RELOAD:
-        return sink.bias[instance.reload, sink.route], 0
-    return own if a > 0 or b == 0 else 0, sink.scratch[OWN_BIAS, column + other] if b > 0 else 0
+def _visit_cut(team: Team, instance: Instance, walk: Walk, sink: Sink, i: int, tile: Span, level: int) -> int:
+    """Price the whole tile for the kinds that have no bound, and then its promising runs for all kinds."""
+    kinds, run, done = walk.kinds, tile, tile[1]
+    if level != NO_MOVE:
+        kinds, done = bound_cut(team, instance, walk, sink, i, tile), tile[0]
+    while run[0] < run[1]:
+        if kinds:
+            price_cut(team, instance, walk, sink, kinds, i, run)
+            if sink.task == MOST_IMPROVING:
+                level = lowered(team, sink, run, level)
+        kinds, run = walk.kinds, next_promising(team, instance, sink, i, (done, tile[1]), level)
+        done = run[1]
+    return team_least(team, level) if sink.task == MOST_IMPROVING else level
 
 
 @formula
-def _value(instance: Instance, sink: _Sink, between: bool, move: Outcome) -> Lanes:
-    value = move.cost + penalty(instance, sink.prices, move.first) - move.refund
-    if between:
-        value = value + penalty(instance, sink.prices, move.second) - where(move.empties, sink.closing_price, 0)
-    return where(move.valid, value, NO_MOVE)
-
-
-@formula
-def _record(
-    instance: Instance, sink: _Sink, kind: int, column: Lanes, other: int, between: bool, move: Outcome
-) -> None:
-    value, code = _value(instance, sink, between, move), (other << KIND_BITS) + kind
-    if sink.biased:
-        first, second = _biases(instance, sink, kind, column, other, between)
-        barred = (first | second) < 0
-        _keep(sink.scratch, TABU, column, where(barred, value, NO_MOVE), code)
-        value = where(barred, NO_MOVE, value + where((value < 0) | (value == NO_MOVE), 0, first + second))
-    _keep(sink.scratch, ALLOWED, column, value, code)
-
-
-@formula
-def _basic_moves(team: Team, instance: Instance, walk: Walk, sink: _Sink, i: int, tile: tuple[int, int]) -> None:
-    """2-opt*, both relocates and swap in one loop, which shares their loads and half of their joins."""
-    cut, node = spread(team, side(instance, walk.state, i, 0)), spread(team, side(instance, walk.state, i, 1))
-    for first in range(tile[0], tile[1], team.width):
-        j = lanes(team, first)
-        tails = _value(instance, sink, True, tails_at(instance, walk, cut, i, j))
-        taken = _value(instance, sink, True, strings_at(instance, walk, 0, 1, cut, i, j))
-        given = _value(instance, sink, True, strings_at(instance, walk, 1, 0, node, i, j))
-        swapped = _value(instance, sink, True, strings_at(instance, walk, 1, 1, node, i, j))
-        keeping, giving = smaller(tails, taken), smaller(given, swapped)
-        kind = where(giving < keeping, where(swapped < given, SWAP, FORWARD), where(taken < tails, BACKWARD, TAILS))
-        _keep(sink.scratch, ALLOWED, j, smaller(keeping, giving), kind + (i << KIND_BITS))
-
-
-@formula
-def _visit_cut(team: Team, instance: Instance, walk: Walk, sink: _Sink, i: int, tile: tuple[int, int]) -> int:
-    if sink.biased:
-        node = sink.state[NODE, i + 1]
-        for first in range(tile[0], tile[1], team.width):
-            j = lanes(team, first)
-            sink.scratch[THEIR_BIAS, j] = sink.bias[node, sink.state[ROUTE, j]]
-    # With more fields than a plain instance has, one loop would need more registers than a GPU has.
-    elif (
-        len(instance.capacity) + instance.has_reloads_or_batches == 1
-        and walk.kinds & BASIC_KINDS == BASIC_KINDS
-        and i + 1 < walk.end
-    ):
-        _basic_moves(team, instance, walk, sink, i, tile)
-        return walk.kinds - BASIC_KINDS
-    return walk.kinds
-
-
-@formula
-def _is_wanted(packed: Packed, solution: int, route: int, partner: Lanes) -> Lanes:
+def _is_wanted(sweep: Sweep, solution: int, route: int, partner: Lanes) -> Lanes:
     """Of two changed routes, the earlier evaluates their pair."""
-    return (partner > route) | (packed.changed[solution, partner] == 0)
+    return (partner > route) | (sweep.packed.changed[solution, partner] == 0)
+
+
+@formula
+def _clear_mirror(table: Table, route: int, partner: int) -> None:
+    if table[partner, route] != NO_MOVE:  # Writing regardless would bounce this cache line between threads.
+        table[partner, route] = NO_MOVE
 
 
 @formula
@@ -145,44 +97,92 @@ def _store_pair(sweep: Sweep, scratch: Table, solution: int, route: int, partner
         for cut in range(start, end):
             key = min(key, key_of(scratch[BEST + 2 * tabu, cut], cut))
         cut, values = max(index_in(key), start), pair_layer(sweep, solution, tabu, PAIR_VALUE)
-        if values[partner, route] != NO_MOVE:  # Writing regardless would bounce this cache line between threads.
-            values[partner, route] = NO_MOVE
+        _clear_mirror(values, route, partner)
         values[route, partner] = value_in(key)
         code = scratch[CODE + 2 * tabu, cut] - (own_start << KIND_BITS)
         pair_layer(sweep, solution, tabu, PAIR_CODE)[route, partner] = code
         pair_layer(sweep, solution, tabu, PAIR_CUT)[route, partner] = cut - start
+    least = NO_MOVE
+    for cut in range(start, end if _is_bounded(sweep) else start):
+        least = min(least, scratch[SKIPPED, cut])
+    _clear_mirror(_skipped_of(sweep, solution), route, partner)
+    _skipped_of(sweep, solution)[route, partner] = least
 
 
-@program
-def sweep_route(team: Team, instance: Instance, sweep: Sweep, item: int) -> None:
-    """If a route has changed, evaluate its moves with itself and with each other route."""
+@formula
+def _is_bounded(sweep: Sweep) -> bool:
+    return sweep.task == IMPROVING or sweep.task == MOST_IMPROVING
+
+
+@formula
+def _sweep_partners(team: Team, instance: Instance, sweep: Sweep, solution: int, route: int, partners: Span) -> None:
+    """Evaluate a route's moves with the wanted routes in a run, which may include itself."""
     packed = sweep.packed
-    solution, route = divmod(item, packed.slots)
-    if not packed.changed[solution, route]:
-        return
     state, scratch, bias = state_of(packed, solution), layer(sweep.scratch, team.number), layer(sweep.bias, solution)
     start, end = start_of(packed, solution, route), start_of(packed, solution, route + 1)
-    lowest = 0
-    while lowest < route and packed.changed[solution, lowest]:
-        lowest += 1
     # Loads that start on a cache line cross fewer of them. No pair is stored for the cuts that this adds.
-    low, high = start_of(packed, solution, lowest) & -CACHE_LINE, packed.totals[solution, LENGTH] - 1
+    aligned = -1 if sweep.task == CONTENDERS else -CACHE_LINE
+    low, high = start_of(packed, solution, partners[0]) & aligned, start_of(packed, solution, partners[1])
+    prices, closing_price = load_prices(instance, packed.prices, solution), packed.totals[solution, CLOSING_PRICE]
+    sink = Sink(state, scratch, bias, prices, closing_price, sweep.biased, route, sweep.task)
     for first in range(low, high + team.width, team.width):
         j = lanes(team, first)
-        partner = state[ROUTE, j]
-        scratch[REACH, j] = where(_is_wanted(packed, solution, route, partner), state[END, j] - j, 0)
-        scratch[BEST, j] = scratch[BEST + 2 * TABU, j] = NO_MOVE
+        reach = where(_is_wanted(sweep, solution, route, state[ROUTE, j]), state[END, j] - j, 0)
+        scratch[REACH, j] = reach
+        if _is_bounded(sweep):
+            note_shares(instance, sink, j, reach)
+        scratch[BEST, j] = scratch[BEST + 2 * TABU, j] = scratch[SKIPPED, j] = NO_MOVE
         if sweep.biased:
             scratch[OWN_BIAS, j] = bias[state[NODE, j + 1], route]
     sync(team)
 
-    prices = load_prices(instance, packed.prices, solution)
-    sink = _Sink(state, scratch, bias, prices, packed.totals[solution, CLOSING_PRICE], sweep.biased, route)
     walk = Walk(state, layer(sweep.ring, team.number), scratch, sweep.kinds, packed.longest, start, end)
-    walk_between(team, instance, walk, (end & -CACHE_LINE if lowest == route else low, high), _visit_cut, _record, sink)
+    cuts = end & aligned if partners[0] == route else low, high
+    walk_between(team, instance, walk, cuts, _visit_cut, sink, IMPROVING_LEVEL if _is_bounded(sweep) else NO_MOVE)
     sync(team)
-    walk_within(team, instance, walk, _record, sink)  # Second, since its arcs are now in the cache.
+    if sweep.task != CONTENDERS:
+        walk_within(team, instance, walk, keep_move, sink)  # Second, since its arcs are now in the cache.
     sync(team)
-    for partner in range(lowest + team.thread, packed.slots, team.threads):
-        if partner == route or _is_wanted(packed, solution, route, partner):
+    for partner in range(partners[0] + team.thread, partners[1], team.threads):
+        if partner == route or _is_wanted(sweep, solution, route, partner):
             _store_pair(sweep, scratch, solution, route, partner)
+    sync(team)
+
+
+@formula
+def _next_contenders(team: Team, sweep: Sweep, solution: int, route: int, lowest: int) -> Span:
+    """The first run of partners from `lowest` with a skipped move that may reach the bar. It may be empty."""
+    skipped, bar, slots = _skipped_of(sweep, solution), sweep.bars[0, solution], sweep.packed.slots
+    found = spread(team, slots)
+    for first in range(lowest, slots, team.width):
+        partner = lanes(team, first)
+        found = smaller(found, where(skipped[route, partner] <= bar, partner, slots))
+    start = stop = team_least(team, least_lane(found))
+    while stop < slots and skipped[route, stop] <= bar:
+        stop += 1
+    return start, stop
+
+
+@formula
+def _first_partners(team: Team, sweep: Sweep, solution: int, route: int) -> Span:
+    if sweep.task == CONTENDERS:
+        return _next_contenders(team, sweep, solution, route, 0)
+    if not sweep.packed.changed[solution, route]:
+        return 0, 0
+    lowest = 0
+    while lowest < route and sweep.packed.changed[solution, lowest]:
+        lowest += 1
+    return lowest, sweep.packed.slots
+
+
+@program
+def sweep_route(team: Team, instance: Instance, sweep: Sweep, item: int) -> None:
+    """Evaluate a route's moves: if it has changed with itself and each other route, or else with its contenders.
+
+    Contenders are swept after a selection, which has set the bars and left no route marked as changed.
+    """
+    solution, route = divmod(item, sweep.packed.slots)
+    partners = _first_partners(team, sweep, solution, route)
+    while partners[0] < partners[1]:
+        _sweep_partners(team, instance, sweep, solution, route, partners)
+        partners = _next_contenders(team, sweep, solution, route, partners[1])

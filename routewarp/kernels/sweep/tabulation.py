@@ -6,7 +6,7 @@ from routewarp.kernels.formulas.instance import Instance
 from routewarp.kernels.language.lanes import Lanes, Team, formula, lanes, program, sync, where
 from routewarp.kernels.language.tables import Table, layer
 from routewarp.kernels.sweep.moves import Outcome
-from routewarp.kernels.sweep.neighbourhood import Walk, walk_between, walk_within
+from routewarp.kernels.sweep.neighbourhood import Span, Walk, walk_between, walk_cut, walk_within
 from routewarp.kernels.sweep.packed import END, LENGTH, NODE, ROUTE, Packed, route_at, seat_of, start_of, state_of
 
 # Layers of a solution's table: whether the move exists, and what it changes. EXCESS repeats for each capacity.
@@ -63,8 +63,9 @@ def write(instance: Instance, sink: Sink, kind: int, column: Lanes, other: int, 
 
 
 @formula
-def _all_kinds(team: Team, instance: Instance, walk: Walk, sink: Sink, cut: int, tile: tuple[int, int]) -> int:
-    return walk.kinds
+def _write_cut(team: Team, instance: Instance, walk: Walk, sink: Sink, cut: int, tile: Span, carried: int) -> int:
+    walk_cut(team, instance, walk, walk.kinds, cut, tile, write, sink)
+    return carried
 
 
 @program
@@ -83,4 +84,4 @@ def tabulate_route(team: Team, instance: Instance, job: Tabulation, item: int) -
     walk = Walk(state, layer(job.ring, team.number), reach, 1 << job.kind, packed.longest, start, end)
     walk_within(team, instance, walk, write, sink)
     low = 0 if job.partners == ALL_PARTNERS else end if job.partners == LATER_PARTNERS else high
-    walk_between(team, instance, walk, (low, high), _all_kinds, write, sink)
+    walk_between(team, instance, walk, (low, high), _write_cut, sink, 0)
