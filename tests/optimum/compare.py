@@ -19,7 +19,9 @@ def _solved(problem, allow_unserved):
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
         try:
-            plan = rw.solve(problem, iterations=ITERATIONS, allow_unserved=allow_unserved, backend="cpu", threads=1).plan
+            plan = rw.solve(
+                problem, iterations=ITERATIONS, allow_unserved=allow_unserved, backend="cpu", threads=1
+            ).plan
         except rw.InputError:
             plan = None
     return plan, [str(each.message) for each in caught]
@@ -30,7 +32,9 @@ def fault_of(problem, allow_unserved):
     best, (plan, said) = BruteForce(problem).best(), _solved(problem, allow_unserved)
     if plan is None or not plan.feasible:
         has_plan = allow_unserved or not best.unserved
-        return (f"{'refused' if plan is None else 'no plan'}: the best is {float(best.cost)}" if has_plan else None), said
+        return (
+            f"{'refused' if plan is None else 'no plan'}: the best is {float(best.cost)}" if has_plan else None
+        ), said
     found = BruteForce(problem, ALLOWED).score(plan.routes)
     if found is None or found.unserved != len(plan.unserved):
         return f"infeasible: {plan.routes}", said

@@ -5,8 +5,8 @@ priced where a bound is at most the *level*, and the least bound of the others i
 work is saved: whoever chooses a move must first price each pair of routes whose kept bound could match it.
 """
 
-from routewarp.kernels.formulas.instance import CLOSE, OPEN, Instance
-from routewarp.kernels.formulas.limits import MOST_PENALTY, NO_MOVE
+from routewarp.kernels.formulas.instance import Instance
+from routewarp.kernels.formulas.limits import MOST_PENALTY
 from routewarp.kernels.formulas.staging import ENTERING, LEAVING, staged
 from routewarp.kernels.language.lanes import (
     Lanes,
@@ -21,18 +21,17 @@ from routewarp.kernels.language.lanes import (
     where,
 )
 from routewarp.kernels.language.numbers import weigh
-from routewarp.kernels.language.tables import Table
-from routewarp.kernels.sweep.moves import BACKWARD, TAILS, Outcome, side
+from routewarp.kernels.sweep.moves import TAILS, Outcome, side
 from routewarp.kernels.sweep.neighbourhood import RING, Span, Walk, walk_cut
 from routewarp.kernels.sweep.packed import EARLY, LATE
 from routewarp.kernels.sweep.pricing import (
     BASIC_KINDS,
     BEST,
     BOUND,
-    OPENING,
     GIVING,
-    TRADING,
+    OPENING,
     SKIPPED,
+    TRADING,
     Sink,
     unpenalised,
 )

@@ -76,9 +76,7 @@ def strings_at(instance: Instance, walk: Walk, a: int, b: int, one: Side, i: int
 
 
 @formula
-def _tails(
-    team: Team, instance: Instance, walk: Walk, i: int, tile: Span, record: Record, sink: Any
-) -> None:
+def _tails(team: Team, instance: Instance, walk: Walk, i: int, tile: Span, record: Record, sink: Any) -> None:
     one = spread(team, side(instance, walk.state, i, 0))
     for first in range(tile[0], tile[1], team.width):
         j = lanes(team, first)

@@ -43,9 +43,7 @@ def _keep(scratch: Table, tabu: int, column: Lanes, value: Lanes, code: Lanes) -
 
 
 @formula
-def _biases(
-    instance: Instance, sink: Sink, kind: int, column: Lanes, other: int, between: bool
-) -> tuple[Lanes, Lanes]:
+def _biases(instance: Instance, sink: Sink, kind: int, column: Lanes, other: int, between: bool) -> tuple[Lanes, Lanes]:
     """Those of the first node of each string or tail, for the route that it lands in."""
     a, b = sizes(kind)
     own = sink.scratch[OWN_BIAS, column]

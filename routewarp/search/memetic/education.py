@@ -48,7 +48,9 @@ class Educator:
         self.width = width
         weights = FIRST_WEIGHT * typical_weights(self._engine, arc)
         vehicle = vehicle_price(self._engine)
-        self._prices = without_dear_vehicles(self._engine, self._engine.price_row(weights[0], weights[1:], vehicle), arc)
+        self._prices = without_dear_vehicles(
+            self._engine, self._engine.price_row(weights[0], weights[1:], vehicle), arc
+        )
         self._hard = without_dear_vehicles(self._engine, self._engine.price_row(vehicle=vehicle), arc)
         self._weight_range = [weight_levels(self._prices) + end for end in WEIGHT_RANGE]
         self.own_fleet = fleet_prices(self._prices).own_fleet
