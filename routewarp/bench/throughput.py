@@ -2,7 +2,7 @@
 
 import statistics
 import time
-from collections import Counter
+from collections.abc import Callable
 from itertools import islice
 from typing import Any, cast
 
@@ -24,6 +24,7 @@ from routewarp.search.scales import typical_weights
 KINDS = kind_bits(("relocate", "swap", "2-opt*"), reloads=False)
 PHASES = ("summaries", "sweep", "reduction", "transfer")
 SAMPLES = 5
+BOUNDED_TIME = 0.3  # For timing `best_moves`, beyond the time of the full sweeps.
 PACKED_AT_ONCE = 256  # Solutions. As Python lists they take ten times the room of their packed rows.
 
 
@@ -71,23 +72,20 @@ class Throughput:
         engine, before = self._engine, self._meter.bytes
         workspace, moves = self.pack(size)
         workspace.choose(KINDS)  # Compiles, and touches every page.
-        spent: Counter[str] = Counter()
-        rates, sweeps = [], 0
+        phases: list[dict[str, float]] = []
+        rates, decided = [], []
         for _ in range(SAMPLES):
-            began, count = time.perf_counter(), 0
-            while not count or time.perf_counter() - began < seconds / SAMPLES:
-                spent.update(timed_sweep(workspace)[1])
-                count += 1
-            rates.append(count * moves / (time.perf_counter() - began))
-            sweeps += count
+            rates.append(moves * _calls_a_second(lambda: phases.append(timed_sweep(workspace)[1]), seconds / SAMPLES))
+            decided.append(moves * _calls_a_second(lambda: _choose_afresh(workspace), BOUNDED_TIME * seconds / SAMPLES))
         return {
             "population": size,
             "moves": moves // size,
             "moves_per_second": round(statistics.median(rates)),
             "slowest": round(min(rates)),
             "fastest": round(max(rates)),
-            "sweeps": sweeps,
-            "seconds": {phase: spent[phase] / sweeps for phase in PHASES},
+            "decided_per_second": round(statistics.median(decided)),
+            "sweeps": len(phases),
+            "seconds": {phase: statistics.fmean(each[phase] for each in phases) for phase in PHASES},
             "memory_bytes": self._instance_bytes + self._meter.bytes - before,
             "process_bytes": psutil.Process().memory_info().rss,
             "chunks": -(-size // workspace.resident),
@@ -98,8 +96,21 @@ class Throughput:
         }
 
 
+def _calls_a_second(call: Callable[[], None], seconds: float) -> float:
+    began, count = time.perf_counter(), 0
+    while not count or time.perf_counter() - began < seconds:
+        call()
+        count += 1
+    return count / (time.perf_counter() - began)
+
+
+def _choose_afresh(workspace: Workspace) -> None:
+    workspace.forget()
+    workspace.choose(KINDS)
+
+
 def timed_sweep(workspace: Workspace) -> tuple[np.ndarray, dict[str, float]]:
-    """`Workspace.choose` from nothing, step by step: each solution's best move, and the seconds of each phase."""
+    """Each solution's best move, from nothing and with every move priced; and the seconds of each phase."""
     spent, last = dict.fromkeys(PHASES, 0.0), time.perf_counter()
 
     def lap(phase: str) -> None:

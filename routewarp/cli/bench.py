@@ -16,7 +16,9 @@ if TYPE_CHECKING:
     from routewarp.bench.records import Record
     from routewarp.bench.references import References
 
-THROUGHPUT_HEADER = "population      moves  million a second (spread)  summaries  sweep  reduction  transfer      MiB"
+THROUGHPUT_HEADER = (
+    "population      moves  million a second (spread)  summaries  sweep  reduction  transfer      MiB  million decided"
+)
 
 
 @click.group()
@@ -42,7 +44,8 @@ def throughput(
     """Count the moves that are evaluated in a second.
 
     A sweep is all of relocate, swap and 2-opt*, with cost, load and time, from nothing cached, on solutions that
-    differ. Moves that give the same routes count once. The rate is the median of five samples.
+    differ. Moves that give the same routes count once. The rate is the median of five samples. Beside it are the moves
+    decided in a second by `best_moves`, which finds the same best move but skips what a bound rules out.
     """
     from routewarp.bench.throughput import Throughput
     from routewarp.engine.devices import open_backend
@@ -63,7 +66,7 @@ def _throughput_line(figures: dict[str, Any]) -> str:
     shares = "".join(f"{spent / sum(seconds.values()):{len(phase) + 2}.1%}" for phase, spent in seconds.items())
     line = f"{figures['population']:10,} {figures['moves']:10,} {f'{rate:,.1f} ({low:,.1f}-{high:,.1f})':>26}{shares}"
     chunks = f"  in {figures['chunks']} chunks" * (figures["chunks"] > 1)
-    return f"{line} {figures['memory_bytes'] / 2**20:8,.1f}{chunks}"
+    return f"{line} {figures['memory_bytes'] / 2**20:8,.1f} {figures['decided_per_second'] / 1e6:16,.1f}{chunks}"
 
 
 @bench.command(context_settings={"show_default": True})
