@@ -26,7 +26,6 @@ from routewarp.kernels.sweep.selection import Selection, select_moves
 
 NO_ASPIRATION = -(1 << 58)
 SWEEP_SLICE = 50_000_000  # Moves for each team between looks at the clock.
-LEAST_BOUNDED_WIDTH = 0
 SUMMARY_WORK = 40  # A position's summaries take about as long as this many moves.
 
 
@@ -48,7 +47,7 @@ class Workspace:
             "totals": (1, size, packed.EXCESS + 2 * capacities),
             "changed": (1, size, slots),
             "rules": (1, size, selection.RULE_COLUMNS),
-            "bars": (1, 1, size),
+            "bars": (1, route_pairs.BAR_ROWS, size),
             "scratch": (self.teams, pricing.SCRATCH_ROWS, self.width),
             "ring": (self.teams, RING * staged_rows(instance), self.width),
         }
@@ -69,7 +68,7 @@ class Workspace:
         self._totals: np.ndarray | None = None
         self._summarised = False
         self._ages = np.zeros((size, slots), np.int32)  # Only with chunks: 0 for the routes that changed last.
-        self.bounded = self.width >= LEAST_BOUNDED_WIDTH  # Whether `choose` skips moves. It chooses the same.
+        self.bounded = True  # Whether `choose` skips moves. It chooses the same.
         self._skipped_gains = False  # Whether a move that improves may have been skipped.
         self.version = 0  # Of the rows: a move is good for one version only.
 

@@ -11,8 +11,7 @@ import numpy as np
 from routewarp.engine.annealer import Annealer, Member
 from routewarp.engine.chains import Chains, Ruin
 from routewarp.engine.engine import Engine, Routes
-from routewarp.engine.pieces import Cut, Pieces
-from routewarp.kernels.annealing.cutting import DROP, PLACE
+from routewarp.engine.pieces import DROP, PLACE, Cut, Pieces
 from routewarp.model.problem import Problem
 from routewarp.search.advancing import advance
 from routewarp.search.run import Run

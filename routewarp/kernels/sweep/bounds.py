@@ -102,7 +102,8 @@ def bound_cut(team: Team, instance: Instance, walk: Walk, sink: Sink, i: int, ti
 
 @formula
 def _bound_at(instance: Instance, sink: Sink, hours: tuple[Lanes, Lanes], j: Lanes) -> Lanes:
-    if not instance.timed:
+    """With the warp of serving each side before the other's next node, which may be none if they join in one stop."""
+    if not instance.timed or instance.has_reloads_or_batches:
         return sink.scratch[BOUND, j]
     warp = larger(larger(hours[0] - sink.state[LATE, j], sink.state[EARLY, j] - hours[1]), 0)
     return sink.scratch[BOUND, j] + weigh(warp, sink.prices.warp, MOST_PENALTY)

@@ -121,7 +121,7 @@ def walk_between(
     visit_cut: Callable[..., int],
     sink: Any,
     carried: int,
-) -> None:
+) -> int:
     """Stage the arcs between this route and the cuts `partners`, and visit each own cut with each tile of those.
 
     `visit_cut` walks their moves. It takes `carried` and returns it for the next visit.
@@ -142,6 +142,7 @@ def walk_between(
             for i in range(first, stop):
                 tile = (low, min(low + TILE, partners[1]))
                 carried = visit_cut(team, instance, walk, sink, i, tile, carried)
+    return carried
 
 
 @formula

@@ -35,13 +35,17 @@ PAIR_LAYERS = 6
 # those that may improve most. CONTENDERS takes the pairs of any routes with a skipped move that may reach the bar.
 EVERY_MOVE, IMPROVING, MOST_IMPROVING, CONTENDERS = range(4)
 IMPROVING_LEVEL = -1
+# Rows of `bars`, by solution. No move of a value above BAR can be chosen. LEVEL is the best that any team has met since
+# the last selection; they race for it, which changes how much they skip and not what is chosen.
+BAR, LEVEL = range(2)
+BAR_ROWS = 2
 
 
 class Sweep(NamedTuple):
     packed: Packed
     pairs: Table
     skipped: Table  # Laid out as one field of `pairs`: the least bound of the moves that were not priced.
-    bars: Table  # In its top row, for each solution: no move of a higher value can be chosen.
+    bars: Table
     bias: Table  # A layer for each solution: [node, route].
     scratch: Table
     ring: Table
@@ -92,21 +96,24 @@ def _clear_mirror(table: Table, route: int, partner: int) -> None:
 def _store_pair(sweep: Sweep, scratch: Table, solution: int, route: int, partner: int) -> None:
     start, end = start_of(sweep.packed, solution, partner), start_of(sweep.packed, solution, partner + 1)
     own_start = 0 if partner == route else start_of(sweep.packed, solution, route)
-    for tabu in range(1 + sweep.biased):
-        key = NO_KEY
+    least, is_priced = NO_MOVE, True
+    if _is_bounded(sweep) and partner != route:
+        best = NO_MOVE
         for cut in range(start, end):
-            key = min(key, key_of(scratch[BEST + 2 * tabu, cut], cut))
-        cut, values = max(index_in(key), start), pair_layer(sweep, solution, tabu, PAIR_VALUE)
-        _clear_mirror(values, route, partner)
-        values[route, partner] = value_in(key)
-        code = scratch[CODE + 2 * tabu, cut] - (own_start << KIND_BITS)
-        pair_layer(sweep, solution, tabu, PAIR_CODE)[route, partner] = code
-        pair_layer(sweep, solution, tabu, PAIR_CUT)[route, partner] = cut - start
-    least = NO_MOVE
-    for cut in range(start, end if _is_bounded(sweep) else start):
-        least = min(least, scratch[SKIPPED, cut])
+            least, best = min(least, scratch[SKIPPED, cut]), min(best, scratch[BEST, cut])
+        is_priced = best != NO_MOVE or sweep.biased != 0
     _clear_mirror(_skipped_of(sweep, solution), route, partner)
     _skipped_of(sweep, solution)[route, partner] = least
+    for tabu in range(1 + sweep.biased):
+        key, values = NO_KEY, pair_layer(sweep, solution, tabu, PAIR_VALUE)
+        for cut in range(start, end if is_priced else start):
+            key = min(key, key_of(scratch[BEST + 2 * tabu, cut], cut))
+        _clear_mirror(values, route, partner)
+        values[route, partner] = value_in(key)
+        if key != NO_KEY:
+            code = scratch[CODE + 2 * tabu, index_in(key)] - (own_start << KIND_BITS)
+            pair_layer(sweep, solution, tabu, PAIR_CODE)[route, partner] = code
+            pair_layer(sweep, solution, tabu, PAIR_CUT)[route, partner] = index_in(key) - start
 
 
 @formula
@@ -138,7 +145,12 @@ def _sweep_partners(team: Team, instance: Instance, sweep: Sweep, solution: int,
 
     walk = Walk(state, layer(sweep.ring, team.number), scratch, sweep.kinds, packed.longest, start, end)
     cuts = end & aligned if partners[0] == route else low, high
-    walk_between(team, instance, walk, cuts, _visit_cut, sink, IMPROVING_LEVEL if _is_bounded(sweep) else NO_MOVE)
+    level = IMPROVING_LEVEL if _is_bounded(sweep) else NO_MOVE
+    if sweep.task == MOST_IMPROVING:
+        level = team_least(team, min(sweep.bars[LEVEL, solution], level))
+    level = walk_between(team, instance, walk, cuts, _visit_cut, sink, level)
+    if sweep.task == MOST_IMPROVING and level < sweep.bars[LEVEL, solution]:
+        sweep.bars[LEVEL, solution] = level
     sync(team)
     if sweep.task != CONTENDERS:
         walk_within(team, instance, walk, keep_move, sink)  # Second, since its arcs are now in the cache.
@@ -152,7 +164,7 @@ def _sweep_partners(team: Team, instance: Instance, sweep: Sweep, solution: int,
 @formula
 def _next_contenders(team: Team, sweep: Sweep, solution: int, route: int, lowest: int) -> Span:
     """The first run of partners from `lowest` with a skipped move that may reach the bar. It may be empty."""
-    skipped, bar, slots = _skipped_of(sweep, solution), sweep.bars[0, solution], sweep.packed.slots
+    skipped, bar, slots = _skipped_of(sweep, solution), sweep.bars[BAR, solution], sweep.packed.slots
     found = spread(team, slots)
     for first in range(lowest, slots, team.width):
         partner = lanes(team, first)

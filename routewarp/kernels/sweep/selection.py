@@ -11,7 +11,7 @@ from routewarp.kernels.language.tables import Table, layer, load_int64
 from routewarp.kernels.sweep.moves import ADD_RELOAD, KIND_BITS, REVERSE, TAILS, sizes
 from routewarp.kernels.sweep.packed import NODE, USED, VALUE, start_of, state_of
 from routewarp.kernels.sweep.pricing import ALLOWED, TABU
-from routewarp.kernels.sweep.route_pairs import PAIR_CODE, PAIR_CUT, PAIR_VALUE, Sweep, pair_layer
+from routewarp.kernels.sweep.route_pairs import BAR, LEVEL, PAIR_CODE, PAIR_CUT, PAIR_VALUE, Sweep, pair_layer
 
 # Columns of a move. Its nodes are the first of each string or tail, or 0; its routes are those that they leave.
 KIND, FIRST_CUT, SECOND_CUT, CHANGE, FIRST_NODE, FIRST_ROUTE, SECOND_NODE, SECOND_ROUTE = range(8)
@@ -83,7 +83,8 @@ def _pick(instance: Instance, job: Selection, scratch: Table, solution: int) -> 
             count, ceiling = count + 1, min(ceiling, 0)
     layer(job.moves, solution)[count, KIND] = NONE
     is_only_move = job.most == 1 and count == 1
-    job.sweep.bars[0, solution] = layer(job.moves, solution)[0, CHANGE] if is_only_move else job.ceiling - 1
+    job.sweep.bars[BAR, solution] = layer(job.moves, solution)[0, CHANGE] if is_only_move else job.ceiling - 1
+    job.sweep.bars[LEVEL, solution] = 0
 
 
 @program

@@ -9,11 +9,10 @@ and is the safest where the budget allows only one.
 from dataclasses import replace
 from typing import NamedTuple
 
-from routewarp.engine.annealer import Annealer, Member
+from routewarp.engine.annealer import PENALISED, Annealer, Member
 from routewarp.engine.chains import LAUNCH_WORK, Ruin
 from routewarp.engine.engine import Routes
 from routewarp.engine.prices import fleet_prices, weight_levels, with_fleet_prices, with_weight_levels
-from routewarp.kernels.annealing.batch import PENALISED
 from routewarp.search.advancing import advance
 from routewarp.search.fleet import PRIZE
 from routewarp.search.memetic.settings import Settings

@@ -5,12 +5,11 @@ from functools import partial
 
 import numpy as np
 
-from routewarp.engine.annealer import Annealer, Member
+from routewarp.engine.annealer import PENALISED, SKIPPING, STRICT, Annealer, Member
 from routewarp.engine.chains import Ruin
 from routewarp.engine.kinds import WIDE, kind_bits
 from routewarp.engine.prices import fleet_prices, with_fleet_prices
 from routewarp.engine.workspace import Workspace
-from routewarp.kernels.annealing.batch import PENALISED, SKIPPING, STRICT
 from routewarp.search.advancing import advance
 from routewarp.search.fleet import fewest_possible, reduce_fleet, worth_reducing
 from routewarp.search.memetic.crossover import cross

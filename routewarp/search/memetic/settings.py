@@ -17,10 +17,10 @@ class Settings:
     final_heat: float = 0.04
     stale_children: int = 100
     fleet_share: float = setting(0.25, least=0, most=0.9)
-    group_stops: int = 130
-    group_routes: int = 10
-    removed: float = setting(10.0, most=100)
-    longest_string: int = setting(10, most=100)
+    group_stops: int = 160
+    group_routes: int = 6
+    removed: float = setting(20.0, most=100)
+    longest_string: int = setting(15, most=100)
     crossing: float = setting(0.1, least=0, most=1)
     feasible_share: float = setting(0.5, most=0.99)
     patience: float = 3.0
