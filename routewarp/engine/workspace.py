@@ -68,7 +68,6 @@ class Workspace:
         self._totals: np.ndarray | None = None
         self._summarised = False
         self._ages = np.zeros((size, slots), np.int32)  # Only with chunks: 0 for the routes that changed last.
-        self.bounded = True  # Whether `choose` skips moves. It chooses the same.
         self._skipped_gains = False  # Whether a move that improves may have been skipped.
         self.version = 0  # Of the rows: a move is good for one version only.
 
@@ -223,12 +222,12 @@ class Workspace:
 
     def _choose_in(self, chunk: range, kinds: int, bias: Buffer | None, most: int, ceiling: int) -> bool:
         """Choose among the promising moves, then price the skipped ones that could match that, and choose again."""
-        task = EVERY_MOVE if not self.bounded else MOST_IMPROVING if most == 1 else IMPROVING
+        task = MOST_IMPROVING if most == 1 else IMPROVING
         self._skipped_gains |= task == MOST_IMPROVING
         if not (self.sweep if self.resident == self.size else self._sweep_again)(chunk, kinds, bias, task):
             return False
         self.select(chunk, most, ceiling)
-        if self.bounded and (ceiling > 0 or self._skipped_gains):
+        if ceiling > 0 or self._skipped_gains:
             if not self.sweep(chunk, kinds, bias, CONTENDERS):
                 return False
             self.select(chunk, most, ceiling)
