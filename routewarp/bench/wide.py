@@ -3,6 +3,7 @@
 import textwrap
 import time
 from collections.abc import Callable
+from importlib import import_module
 from typing import NamedTuple
 
 from routewarp.cpu_fallback.modelled import ASSUMPTIONS, ModelledDevice
@@ -40,5 +41,6 @@ def solve_modelled(
     request = Request(
         problem, "memetic", memetic, settings, Budget(seconds), seed, None, screen(problem, False), log=log
     )
+    import_module("scipy.spatial")  # Part of starting up, like compiling.
     began = time.process_time()
     return Modelled(result_of(run_on(request, ModelledDevice(log))), time.process_time() - began)

@@ -14,16 +14,17 @@ from routewarp.search.groups import regions
 from routewarp.search.run import Run
 from routewarp.search.solution import Solution, joined, solution_of
 
-GROUP = 800  # Nodes. Insertion is quadratic within a group.
+GROUP = 800  # Nodes. Insertion is quadratic within a group,
+SMALL_GROUP = 120  # and a device with many slow teams should not wait for one of them.
 AT_ONCE = 20_000  # Nodes, between looks at the clock.
 FEWEST_FOR_SAVINGS = 250  # Nodes. Fewer are melted so well that the start makes no difference.
-SOON_SHORTENED = 0.5
+SOON_SHORTENED = 0.5  # The weight of the arcs between stops, when two starts are compared.
 NO_RUIN = Ruin(removed=0)
 
 
-def _complete(run: Run, partial: list[tuple[Routes, list[int]]]) -> list[Solution]:
+def _complete(run: Run, partial: list[tuple[Routes, list[int]]], group: int = GROUP) -> list[Solution]:
     engine, hard = run.engine, run.engine.price_row()
-    parts = [regions(engine, routes, absent, GROUP, run.rng) for routes, absent in partial]
+    parts = [regions(engine, routes, absent, group, run.rng) for routes, absent in partial]
     members = [
         # Any node of an infeasible route may need a route of its own.
         Member(routes, len(absent) + sum(map(len, routes)) + 1, hard, absent)
@@ -66,11 +67,13 @@ def _promise(run: Run, solution: Solution) -> float:
     return float(lasting + SOON_SHORTENED * (solution.cost - lasting))
 
 
-def first_solution(run: Run) -> Solution:
+def first_solution(run: Run, in_small_groups: bool = False) -> Solution:
     """For a large problem with no times to keep, by savings, which is far nearer the best than insertion is."""
     fixed = run.engine.fixed
-    if run.start is not None or len(run.nodes) < FEWEST_FOR_SAVINGS or fixed.timed or fixed.has_reloads_or_batches:
+    if run.start is not None or len(run.nodes) < FEWEST_FOR_SAVINGS:
         return construct(run, 1)[0]
+    if fixed.timed or fixed.has_reloads_or_batches:
+        return _complete(run, [([], run.nodes)], SMALL_GROUP if in_small_groups else GROUP)[0]
     starts = [_by_savings(run, np.zeros(run.engine.reload, int))]
     run.best.offer(starts[0])
     if len(starts[0].routes) > fewest_possible(run.engine) + 1 and not run.spent():

@@ -6,7 +6,7 @@ from routewarp.engine.programs import ANNEALING, DESCENT, PIECES, TRIALS
 from routewarp.search.bridges import start_on_sparse_roads
 from routewarp.search.construction import first_solution
 from routewarp.search.memetic.evolution import Evolution
-from routewarp.search.memetic.settings import Settings
+from routewarp.search.memetic.settings import VERY_WIDE, Settings
 from routewarp.search.restarts import restart_if_tiny
 from routewarp.search.run import Budget, Run
 from routewarp.search.step_budget import StepBudget
@@ -25,10 +25,12 @@ def search(run: Run, settings: Settings) -> None:
         iterations = max(min(OWN_ITERATIONS, math.ceil(OWN_STEPS / iteration_steps)), 1)
         run.budget = Budget(iterations=iterations)
         run.log(f"No limit was given: stopping after {iterations} iterations of {iteration_steps:,} steps.")
-    if (settings.width or (run.budget.seconds is not None and run.engine.width)) > 1:
+    # Only a run against the clock may suit itself to the device.
+    settings = settings.at_width(settings.width or (1 if run.budget.seconds is None else run.engine.width))
+    if settings.width > 1:
         run.engine.prepare(TRIALS)
     run.phase = "construction"
     run.start = start_on_sparse_roads(run)
-    first = first_solution(run)
+    first = first_solution(run, in_small_groups=settings.width >= VERY_WIDE)
     Evolution(StepBudget(run, iteration_steps), settings, first).evolve()
     restart_if_tiny(run)

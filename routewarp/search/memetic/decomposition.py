@@ -15,11 +15,11 @@ from routewarp.search.memetic.education import Educator
 from routewarp.search.solution import Solution, solution_of
 from routewarp.search.step_budget import Phase
 
-MOVABLE_A_ROUTE = 20
-REACH, COVERAGE = 12, 0.7
+MOVABLE_A_ROUTE = 20  # About as many stops of a long route are in a piece.
+REACH, COVERAGE = 12, 0.7  # See `Cut`.
 ROUNDS = 400  # In one phase. Far fewer hold back what one piece could pass to the next.
 ROUND_STEPS = (1, 40)  # The least and the most for each node.
-WIDE_LAUNCHES = 10
+WIDE_LAUNCHES = 10  # Rounds of trials between two cuts, which take about as long as two rounds.
 OFFERS = 20  # In one phase, so that progress reports and checkpoints keep up,
 OFFERING_SHARE = 0.005  # but against the clock they take no more than this share of the time.
 

@@ -30,8 +30,8 @@ FEWEST = 4  # Solutions in a population that breeds.
 MEMBER_STEPS = 0.25
 WARM_START_HEAT = 0.25  # Of the founding heat: more would melt the user's plan.
 SHARING_STEPS = 10  # For each node.
-FEW_TEAMS, TEAMS_A_MEMBER = 8, 64
-LAST_RESTART = 0.7
+FEW_TEAMS, TEAMS_A_MEMBER = 8, 64  # A few teams take a member each. Of many, this many try steps on each member.
+LAST_RESTART = 0.7  # Of the budget. A population founded later would not catch up.
 LARGEST_DESCENT = 1500  # Nodes. A sweep is quadratic.
 
 
@@ -40,8 +40,7 @@ class Evolution:
         self.budget, self.run, self.engine, self.settings = budget, budget.run, budget.run.engine, settings
         self.first, self.nodes = first, len(budget.run.nodes)
         self.by_fleet = self.run.problem.objective == "vehicles"
-        # Only a run against the clock may suit itself to the device.
-        self.width = settings.width or (1 if self.run.budget.seconds is None else self.engine.width)
+        self.width = settings.width
         self.teams = min(self.width, max(self.width // TEAMS_A_MEMBER, FEW_TEAMS))  # Members side by side.
         self.educator = Educator(budget, settings, typical_arc(self.engine, first), self.width)
         self.decomposition = Decomposition(self.educator)

@@ -1,8 +1,10 @@
 """The default solver's settings. configs/memetic.yaml says what each means."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from routewarp.search.settings import setting
+
+VERY_WIDE = 256  # Teams.
 
 
 @dataclass(frozen=True)
@@ -11,7 +13,7 @@ class Settings:
     largest_population: int = 12
     founding_share: float = setting(0.5, most=1)
     founding_steps: int = 6000
-    founding_heat: float = 1.5
+    founding_heat: float = 1.7
     child_steps: int = 150
     child_heat: float = 0.3
     final_heat: float = 0.04
@@ -26,3 +28,18 @@ class Settings:
     patience: float = 3.0
     drift: float = setting(10.0, least=0, most=100)
     leniency: float = setting(3.0, least=0, most=10)
+
+    def at_width(self, width: int) -> "Settings":
+        """Very many teams want small steps, whose outcomes seldom conflict; and heat, as the best of many is cool."""
+        if width < VERY_WIDE:
+            return replace(self, width=width)
+        return replace(
+            self,
+            width=width,
+            removed=self.removed / 2,
+            longest_string=max(self.longest_string * 2 // 3, 1),
+            group_stops=max(self.group_stops * 5 // 8, 1),
+            founding_heat=self.founding_heat * 2,
+            child_heat=self.child_heat * 2,
+            final_heat=self.final_heat * 5,
+        )
