@@ -31,7 +31,7 @@ SLOT_WORK = 50  # Opening or closing a slot takes about as long as this many mov
 WIDE = 2  # Teams for each chain, from which trials pay.
 # Steps that all teams try between two merges, and the fewest that each does. Few teams are threads, which are slow to
 # start; many are a GPU's.
-TRIED_A_LAUNCH, FEWEST_TRIED = 4096, 10
+TRIED_A_LAUNCH, FEWEST_TRIED = 4096, 20
 REVERSING = 0.1  # The share of steps that also reverse a stretch, where direction makes no difference.
 KICK = 5  # A trial begins this many times hotter.
 # The share of bold steps where roads are missing, and in problems so small that steps are plentiful.

@@ -7,7 +7,7 @@ import pytest
 
 import routewarp as rw
 from routewarp.generate import generate
-from tests.optimum.wild import Recipe, wild_problem
+from tests.optimum.wild import Recipe, random_recipe, wild_problem
 
 NO_ROADS = [np.inf, 9999, 999_999_999, 2_147_483_647]
 
@@ -65,6 +65,12 @@ def test_unix_times_after_a_depot_that_opens_at_zero_give_as_good_a_plan(tick, o
     early = np.r_[[[0, plain.windows[0, 1] + 1000]], plain.windows[1:] + 1000]
     stretched = plain.replace(windows=windows, service=plain.service * tick, speed=plain.speed / tick)
     assert solved(stretched, 20).cost == pytest.approx(solved(plain.replace(windows=early), 20).cost, rel=1e-9)
+
+
+def test_a_huge_wait_and_a_huge_drive_add_up_to_a_deadline():
+    """Two orders open after 1e9 seconds, are 999999999 from home, and are back just before the depot closes."""
+    problem = wild_problem(random_recipe(1855))[0]
+    assert len(solved(problem, allow_unserved=True).unserved) == 1
 
 
 def test_loads_with_many_digits_fill_a_vehicle_exactly():

@@ -63,12 +63,16 @@ def _tier(values: np.ndarray, below: float, terms: float) -> Shrinking | None:
     """Knots that make the largest of these sorted values `terms` times `below`, if they lie in a few clusters."""
     begins = np.r_[True, np.diff(values) > values[:-1] / TIGHT]
     firsts, lasts = values[begins], values[np.r_[begins[1:], True]]
-    unit = max(below, (lasts - firsts).max())
+    multiples = np.rint(firsts / firsts[0])
+    rests = firsts - multiples * firsts[0]
+    is_sum = np.abs(rests) <= firsts[0] / TIGHT  # Such a cluster stays as near a sum of the first as it is.
+    unit = max(below, (lasts - firsts).max(), np.abs(rests[is_sum]).max())
     factor = terms * unit / min(firsts[-1], WIDEST_RATIO * firsts[0])
     if len(firsts) > MOST_CLUSTERS or factor > 0.5:
         return None
     step = 10.0 ** np.floor(np.log10(unit))  # Round numbers stay round.
     targets = np.ceil(firsts * factor / step) * step
+    targets = np.where(is_sum, multiples * targets[0] + rests, targets)
     ends = np.c_[targets, targets + (lasts - firsts)].ravel()
     return Shrinking(np.c_[firsts, lasts].ravel(), ends) if (np.diff(ends)[1::2] > 0).all() else None
 

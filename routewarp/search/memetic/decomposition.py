@@ -19,7 +19,7 @@ MOVABLE_A_ROUTE = 20  # About as many stops of a long route are in a piece.
 REACH, COVERAGE = 12, 0.7  # See `Cut`.
 ROUNDS = 400  # In one phase. Far fewer hold back what one piece could pass to the next.
 ROUND_STEPS = (1, 40)  # The least and the most for each node.
-WIDE_LAUNCHES = 10  # Rounds of trials between two cuts, which take about as long as two rounds.
+WIDE_LAUNCHES = 7  # Rounds of trials between two cuts. A cut takes about as long as one to four of them.
 OFFERS = 20  # In one phase, so that progress reports and checkpoints keep up,
 OFFERING_SHARE = 0.005  # but against the clock they take no more than this share of the time.
 
