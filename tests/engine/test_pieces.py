@@ -100,3 +100,14 @@ def test_each_piece_does_without_a_route_only_if_everyone_is_still_served():
     assert len(routes) < 200
     assert sorted(chain(*routes)) == every_node(engine)
     assert engine.plan_of(routes).feasible
+
+
+def test_a_stretch_that_is_longer_than_any_string_is_reversed():
+    """A tour of a circle with one half driven backwards. Steps that move a stop or two cannot untwist it."""
+    angles = np.linspace(0, 2 * np.pi, 200, endpoint=False)
+    problem = rw.Problem(capacity=1, coordinates=100 * np.c_[np.cos(angles), np.sin(angles)], objective="distance")
+    engine, twisted = Engine(problem, CpuBackend(1)), [*range(1, 50), *range(149, 49, -1), *range(150, 200)]
+    annealer = Annealer(engine, [Member([twisted], 1, engine.price_row())], Ruin(removed=1, longest_string=1))
+    for seed in range(10):
+        annealer.run(annealer.steps_per_launch, 0.0, np.random.default_rng(seed), lambda: False)
+    assert annealer.best()[0][0] in ([[*range(1, 200)]], [[*range(199, 0, -1)]])
