@@ -5,13 +5,16 @@ piece: penalties gained nothing there, and the repairs that they need cost up to
 """
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
+from routewarp.engine.chains import Ruin
 from routewarp.engine.engine import Routes
 from routewarp.engine.pieces import Cut, Pieces
 from routewarp.search.advancing import advance
 from routewarp.search.memetic.education import Educator
+from routewarp.search.memetic.settings import VERY_WIDE
 from routewarp.search.solution import Solution, solution_of
 from routewarp.search.step_budget import Phase
 
@@ -42,13 +45,20 @@ class Decomposition:
         share = sum(map(len, routes)) / self.group_size(routes)
         return 1 if share < 2 else max(int(0.8 * share), 2)
 
+    def _ruin(self, prize: float) -> Ruin:
+        """Larger steps than on a small problem; but among very many trials, small ones conflict less."""
+        ruin = self._educator.ruin(prize)
+        if self._educator.width >= VERY_WIDE:
+            return ruin
+        return replace(ruin, removed=2 * ruin.removed, longest_string=3 * ruin.longest_string // 2)
+
     def educate(
         self, solutions: list[Solution], fleets: list[int], heat: float, phase: Phase, prize: float = 0
     ) -> list[Solution]:
         """The best that each of these feasible solutions reaches."""
         educator, run, engine = self._educator, self._run, self._engine
         cut = Cut(round(self.group_size(solutions[0].routes)), REACH, COVERAGE)
-        starts, ruin = [(each.routes, each.absent) for each in solutions], educator.ruin(prize)
+        starts, ruin = [(each.routes, each.absent) for each in solutions], self._ruin(prize)
         pieces = Pieces(engine, starts, fleets, engine.price_row(), cut, ruin, educator.width)
         pieces.typical_arc, offered, adopted, next_offer = educator.arc, 0, 0, 0.0
         while True:

@@ -21,8 +21,8 @@ class Settings:
     fleet_share: float = setting(0.25, least=0, most=0.9)
     group_stops: int = 160
     group_routes: int = 6
-    removed: float = setting(20.0, most=100)
-    longest_string: int = setting(15, most=100)
+    removed: float = setting(10.0, most=100)
+    longest_string: int = setting(10, most=100)
     crossing: float = setting(0.1, least=0, most=1)
     feasible_share: float = setting(0.5, most=0.99)
     patience: float = 3.0
@@ -30,14 +30,12 @@ class Settings:
     leniency: float = setting(3.0, least=0, most=10)
 
     def at_width(self, width: int) -> "Settings":
-        """Very many teams want small steps, whose outcomes seldom conflict; and heat, as the best of many is cool."""
+        """Very many teams want more pieces to work on, and more heat, since keeping the best of many cools a search."""
         if width < VERY_WIDE:
             return replace(self, width=width)
         return replace(
             self,
             width=width,
-            removed=self.removed / 2,
-            longest_string=max(self.longest_string * 2 // 3, 1),
             group_stops=max(self.group_stops * 5 // 8, 1),
             founding_heat=self.founding_heat * 2,
             child_heat=self.child_heat * 2,
