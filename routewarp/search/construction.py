@@ -19,6 +19,7 @@ SMALL_GROUP = 120  # and a device with many slow teams should not wait for one o
 AT_ONCE = 20_000  # Nodes, between looks at the clock.
 FEWEST_FOR_SAVINGS = 250  # Nodes. Fewer are melted so well that the start makes no difference.
 SOON_SHORTENED = 0.5  # The weight of the arcs between stops, when two starts are compared.
+PACKINGS = 12  # First solutions with batches. Some orders of insertion fill every vehicle, which steps are slow to do.
 NO_RUIN = Ruin(removed=0)
 
 
@@ -68,8 +69,10 @@ def _promise(run: Run, solution: Solution) -> float:
 
 
 def first_solution(run: Run, in_small_groups: bool = False) -> Solution:
-    """For a large problem with no times to keep, by savings, which is far nearer the best than insertion is."""
+    """By insertion; but for a large problem with no times to keep by savings, which is far nearer the best."""
     fixed = run.engine.fixed
+    if run.start is None and run.problem.batches is not None and len(run.nodes) <= 2 * GROUP:
+        return min(construct(run, PACKINGS))
     if run.start is not None or len(run.nodes) < FEWEST_FOR_SAVINGS:
         return construct(run, 1)[0]
     if fixed.timed or fixed.has_reloads_or_batches:

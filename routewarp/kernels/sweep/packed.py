@@ -27,8 +27,8 @@ from routewarp.kernels.language.tables import Table, layer, store_int64
 LONGEST_STRING = 3
 
 # Rows of a solution's `state`, by position. ROUTE_PRICE is what the cut's route pays besides its arcs, and so gets back
-# when a move rebuilds it. Nothing that a move can take from either side of a cut is done before EARLY, and the next node
-# cannot begin after LATE. The two BRIDGE rows repeat: the arc from a position over the next 0, 1, 2 or 3.
+# when a move rebuilds it. Nothing that a move can take from either side of a cut is done before EARLY, and the next
+# node cannot begin after LATE. The two BRIDGE rows repeat: the arc from a position over the next 0, 1, 2 or 3.
 NODE, ROUTE, END, ROUTE_PRICE, EARLY, LATE, BRIDGE_COST, BRIDGE_TIME = range(8)
 PREFIX = BRIDGE_COST + 2 * (LONGEST_STRING + 1)
 
