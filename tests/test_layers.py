@@ -76,7 +76,6 @@ def test_a_driver_names_no_row_or_column_unless_it_launches_a_kernel_of_its_own(
     for module, names in IMPORTS.items():
         if module.startswith("routewarp.search.") and ".kernels." not in module:
             shared = {name for name in names if name.startswith("routewarp.kernels.") and ".limits." not in name}
-            shared.discard("routewarp.kernels.language.backend.Backend")
             has_own = any(".papers." in name and ".kernels." in name for name in names)
             assert has_own or not shared, module
 

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from types import ModuleType
 from typing import Any
 
+from routewarp.engine.devices import Backend
 from routewarp.engine.engine import Engine
 from routewarp.engine.fixed_point import Precision
-from routewarp.kernels.language.backend import Backend
 from routewarp.model.plan import Plan
 from routewarp.model.problem import Problem
 from routewarp.model.result import Progress

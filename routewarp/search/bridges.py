@@ -43,10 +43,10 @@ def _avoidable(missing: np.ndarray) -> np.ndarray:
 
 
 def _tolls(missing: np.ndarray) -> np.ndarray:
-    from scipy.sparse.csgraph import shortest_path
-
     if (~missing).sum() > FEW_ROADS * len(missing):
         return missing * TOLL
+    from scipy.sparse.csgraph import shortest_path
+
     hops = shortest_path(~missing, method="D", unweighted=True)
     hops[np.isinf(hops)] = hops[np.isfinite(hops)].max() + 1
     return missing * np.round(TOLL * (1 + DETOUR * hops / hops.max()))
@@ -96,10 +96,10 @@ def start_on_sparse_roads(run: Run) -> Solution | None:
     engine = run.engine
     if not engine.fixed.is_sparse or run.problem.num_customers > LARGEST:
         return run.start
-    avoidable = _avoidable(missing := _missing_roads(engine))
+    missing = _missing_roads(engine)
     if not missing.any():
         return run.start
-    known, first = run.best.plan(), construct(run, 1)[0]
+    avoidable, known, first = _avoidable(missing), run.best.plan(), construct(run, 1)[0]
     if not _faults(engine, avoidable, first.routes, first.absent):
         return run.start
     if known.routes:  # From an attempt with another precision.

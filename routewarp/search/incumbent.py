@@ -58,7 +58,7 @@ class Incumbent:
             raise Rescale(precision._replace(lenient=False))
         self.solution = solution
         complete = not solution.absent and not self._unservable
-        rank = (0, self._count_unserved(solution), *solution.rank[2:])
+        rank = (0, len(set(self.left_out(solution))), *solution.rank[2:])
         if (complete or self._may_skip) and rank < self._given.rank:
             self.history.append(Improvement(self._clock(), solution.cost, len(solution.routes)))
         if self._exchange:
@@ -67,8 +67,9 @@ class Incumbent:
             self._check_ceiling(solution)
         return True
 
-    def _count_unserved(self, solution: Solution) -> int:
-        return len({*self._engine.fixed.sites[solution.absent].tolist(), *(self._unservable or ())})
+    def left_out(self, solution: Solution) -> list[int]:
+        """The customers that it does not serve in full. One with several batches may be named more than once."""
+        return [*self._engine.fixed.sites[solution.absent].tolist(), *(self._unservable or ())]
 
     def _check_ceiling(self, best: Solution) -> None:
         """Arcs far dearer than the best plan are cut off; and brought back if a better plan turns out to need them."""
@@ -103,8 +104,7 @@ class Incumbent:
         """The latest solution's plan, unless the user's is as good. Earlier calls make no difference to it."""
         if self.solution is not None and self.solution is not self._checked:
             solution = self.solution
-            left_out = [*self._engine.fixed.sites[solution.absent].tolist(), *(self._unservable or ())]
-            plan = self._engine.plan_of(solution.routes, left_out if self._may_skip else ())
+            plan = self._engine.plan_of(solution.routes, self.left_out(solution) if self._may_skip else ())
             if plan.feasible or solution.absent or self._found is None:
                 self._found = plan
             else:

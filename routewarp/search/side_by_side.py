@@ -57,9 +57,8 @@ class _Pair:
         """The checker sees a GPU's solution first, so that a device which goes wrong cannot mislead the cores."""
         if source == "cpu" or not self._helper:
             return True
-        engine = self._helper.cpu_run.engine
-        left_out = [*engine.fixed.sites[solution.absent].tolist(), *(self._request.unservable or ())]
-        plan = engine.plan_of(solution.routes, left_out)
+        run = self._helper.cpu_run
+        plan = run.engine.plan_of(solution.routes, run.best.left_out(solution))
         if not plan.feasible and not solution.absent:
             raise NoGpuError(f"the checker rejected its plan ({plan.violations[0]})")
         return plan.feasible
