@@ -15,10 +15,12 @@ if TYPE_CHECKING:
     from routewarp.model.errors import InputError, InputWarning
     from routewarp.model.plan import Plan
     from routewarp.model.problem import Problem
+    from routewarp.model.vehicle import Break, Vehicle
     from routewarp.report import write
     from routewarp.solver import solve
 
 __all__ = [
+    "Break",
     "Evaluator",
     "InputError",
     "InputWarning",
@@ -26,6 +28,7 @@ __all__ = [
     "Plan",
     "Problem",
     "TabuMemory",
+    "Vehicle",
     "from_orders",
     "read",
     "read_plan",
@@ -35,6 +38,7 @@ __all__ = [
 
 # Loaded on first use, so that a command which needs no kernels does not wait for numba.
 _HOMES = {
+    "Break": "model.vehicle",
     "Evaluator": "evaluator.evaluator",
     "InputError": "model.errors",
     "InputWarning": "model.errors",
@@ -42,6 +46,7 @@ _HOMES = {
     "Plan": "model.plan",
     "Problem": "model.problem",
     "TabuMemory": "evaluator.tabu_memory",
+    "Vehicle": "model.vehicle",
     "from_orders": "formats.orders",
     "read": "formats",
     "read_plan": "formats",

@@ -3,7 +3,7 @@
 import math
 import signal
 import threading
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from importlib import import_module
@@ -13,10 +13,11 @@ from typing import Any
 from routewarp.engine.devices import open_backend
 from routewarp.engine.engine import Engine
 from routewarp.model.errors import InputError
-from routewarp.model.plan import Plan
+from routewarp.model.keeping import Keep, check_kept, keeping
 from routewarp.model.problem import Problem
 from routewarp.model.result import Progress, Result
-from routewarp.model.screening import unservable
+from routewarp.model.screening import blocking, unservable
+from routewarp.model.starting import Start, start_plan
 from routewarp.search.construction import repair
 from routewarp.search.registry import ALGORITHMS
 from routewarp.search.run import Budget, Run
@@ -39,7 +40,8 @@ def solve(
     population: int | None = None,
     threads: int | None = None,
     backend: str = "auto",
-    start: Plan | Sequence[Sequence[int]] | None = None,
+    start: Start | None = None,
+    keep: Keep | None = None,
     allow_unserved: bool = False,
     progress: Callable[[Progress], bool | None] | None = None,
     log: Callable[[str], None] | None = None,
@@ -57,8 +59,11 @@ def solve(
     _require("population", population, Integral, 1, LARGEST_POPULATION)
     driver = import_module(ALGORITHMS[algorithm])
     settings = load_settings(driver.Settings, algorithm, config)
+    if keep is not None:
+        problem = keeping(problem, start, keep)
+    given = None if start is None else start_plan(problem, start, allow_unserved)
+    check_kept(problem, given)
     hopeless = _screen(problem, allow_unserved)
-    given = None if start is None else _start_plan(problem, start, allow_unserved)
 
     device = open_backend(backend, threads, log)
     engine = Engine(problem, device, main_memory_limit.get() if device.name == "cpu" else None)
@@ -88,28 +93,11 @@ def _screen(problem: Problem, allow_unserved: bool) -> list[int] | None:
     reasons = unservable(problem)
     if allow_unserved:
         return list(reasons)
-    if reasons:
+    if reasons := blocking(problem, reasons):
         more = [f"and {len(reasons) - MOST_NAMED} more"] * (len(reasons) > MOST_NAMED)
         lines = [*list(reasons.values())[:MOST_NAMED], *more, "--allow-unserved plans the day without them"]
         raise InputError("\n  ".join(["no plan can serve every order:", *lines]))
     return None
-
-
-def _start_plan(problem: Problem, start: Plan | Sequence[Sequence[int]], allow_unserved: bool) -> Plan:
-    """Judged afresh, since it may have been made for another version of the problem."""
-    routes, batches = (start.routes, start.batches) if isinstance(start, Plan) else (start, None)
-    if isinstance(start, Plan) and (problem.batches is None or not _same_batches(start.problem, problem)):
-        batches = None
-    plan = Plan(problem, routes, batches, range(1, problem.num_customers + 1) if allow_unserved else ())
-    if not problem.reloads and any(0 in route for route in plan.routes):
-        plan = Plan(
-            problem, [[customer for customer in route if customer] for route in plan.routes], None, plan.unserved
-        )
-    return plan
-
-
-def _same_batches(one: Problem, other: Problem) -> bool:
-    return bool(one.batches and other.batches and one.batches.customer.tolist() == other.batches.customer.tolist())
 
 
 @contextmanager

@@ -50,6 +50,8 @@ def weight_bits(weights: Any) -> np.ndarray:
 
 class Engine:
     def __init__(self, problem: Problem, backend: Backend, memory_limit: int | None = None) -> None:
+        if problem.rules:
+            raise InputError(f"the search cannot honour {' or '.join(problem.rules)}")
         self.problem, self.backend, self._memory_limit = problem, backend, memory_limit
         self._free_bytes = 0
         self.halted: Callable[[], bool] = lambda: False  # Asked during long launches. A run puts its clock here.

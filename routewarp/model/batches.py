@@ -28,15 +28,26 @@ class Batches(NamedTuple):
         return delivery, pickup
 
 
-def checked_batches(batches: Batches, size: int, num_capacities: int) -> Batches:
+def checked_batches(batches: Batches, customers: range, num_capacities: int) -> Batches:
     customer = validation.as_floats("batches.customer", batches[0])
-    if customer.ndim != 1 or (np.diff(customer) < 0).any() or not np.array_equal(np.unique(customer), range(1, size)):
-        raise InputError(f"batches must be sorted by customer, and give each of customers 1 to {size - 1} at least one")
+    if customer.ndim != 1 or (np.diff(customer) < 0).any() or not np.array_equal(np.unique(customer), customers):
+        span = f"{customers.start} to {customers.stop - 1}"
+        raise InputError(f"batches must be sorted by customer, and give each of customers {span} at least one")
     delivery, pickup = (
         validation.amounts(f"batches.{side}", loads, (len(customer), num_capacities), "batch {}".format)
         for side, loads in zip(("delivery", "pickup"), batches[1:], strict=True)
     )
     return Batches(validation.read_only(customer.astype(np.int64)), delivery, pickup)
+
+
+def in_one_piece(batches: Batches, whole: np.ndarray, pickup: np.ndarray, label: validation.Label) -> Batches:
+    """Refuse several batches for a `whole` row. Its one batch gets the row's pickup, which may be a shipment's."""
+    if not whole.any():
+        return batches
+    counts = np.bincount(batches.customer, minlength=len(whole))
+    validation.require(~whole | (counts == 1), counts, "a shipment or an alternative must be one batch", label)
+    pickups = np.where(whole[batches.customer, None], pickup[batches.customer], batches.pickup)
+    return batches._replace(pickup=validation.read_only(pickups))
 
 
 def parse_rule(rule: str) -> list[float]:
@@ -53,16 +64,21 @@ def parse_rule(rule: str) -> list[float]:
     return percents
 
 
-def split_orders(delivery: np.ndarray, pickup: np.ndarray, capacity: np.ndarray, rule: str) -> Batches:
-    """Cut deliveries and pickups separately, by the rule of Qiu et al. (2018), section 5.1."""
+def split_orders(
+    delivery: np.ndarray, pickup: np.ndarray, capacity: np.ndarray, rule: str, customers: range, whole: np.ndarray
+) -> Batches:
+    """Cut deliveries and pickups separately, by the rule of Qiu et al. (2018), section 5.1; but not `whole` rows."""
     percents = parse_rule(rule)
-    receivers, delivered = _cut(delivery, capacity, percents)
-    senders, picked_up = _cut(pickup, capacity, percents)
-    idle = np.setdiff1d(np.arange(1, len(delivery)), np.r_[receivers, senders])  # still visited, with an empty batch
-    customer = np.r_[receivers, senders, idle]
+    receivers, delivered = _cut(delivery * ~whole[:, None], capacity, percents)
+    senders, picked_up = _cut(pickup * ~whole[:, None], capacity, percents)
+    uncut = np.setdiff1d(
+        np.arange(customers.start, customers.stop), np.r_[receivers, senders]
+    )  # those with no load too
+    customer = np.r_[receivers, senders, uncut]
     loads = np.zeros((2, len(customer), len(capacity)))
     loads[0, : len(receivers)] = delivered
     loads[1, len(receivers) : len(receivers) + len(senders)] = picked_up
+    loads[:, len(receivers) + len(senders) :] = delivery[uncut], pickup[uncut]
     order = np.argsort(customer, kind="stable")
     return Batches(*(validation.read_only(column[order]) for column in (customer, *loads)))
 

@@ -6,6 +6,7 @@ TOLERANCE = 1e-6  # in the problem's own units, so that three items of 5/3 fill 
 MAX_CUSTOMERS = 100_000
 MAX_MATRIX_CUSTOMERS = 15_000  # a float64 matrix of this size takes 1.8 GB
 MAX_BATCHES = 1_000_000
+MAX_VEHICLES = 1_000_000
 
 
 def check_size(customers: int, *, matrices: bool = False) -> None:

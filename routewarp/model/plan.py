@@ -1,40 +1,34 @@
 """A plan: routes, and what the checker says of them."""
 
 import operator
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from functools import cached_property
-from itertools import pairwise
-from typing import NamedTuple
+from itertools import chain, compress
 
 import numpy as np
 
-from routewarp.model.checker import Verdict
+from routewarp.model import checker
+from routewarp.model.coverage import Coverage
+from routewarp.model.days import Day, Stop, days, time_costs
 from routewarp.model.errors import InputError
+from routewarp.model.faults import Fault
 from routewarp.model.immutable import Immutable
 from routewarp.model.problem import Problem
-from routewarp.model.trace import Cuts, RouteBatches, Routes, drive
+from routewarp.model.times import Times
+from routewarp.model.trace import Cuts, RouteBatches, Routes, Trace
 
-
-class Stop(NamedTuple):
-    """Loads have one entry for each capacity. At the depot, `delivery` is unloaded and `pickup` is loaded."""
-
-    node: int
-    arrival: float
-    start: float
-    departure: float
-    delivery: np.ndarray
-    pickup: np.ndarray
-    load: np.ndarray  # after the stop
-    distance: float  # driven since the route began
+__all__ = ["Plan", "Stop"]
 
 
 class Plan(Immutable):
     """Routes for a problem, judged in float64.
 
-    `routes` holds customer numbers, and 0 for a reload. Empty routes and empty trips are dropped.
+    `routes` holds rows of the problem: customers, and a depot for a reload there. Empty routes and trips are dropped.
+    `drivers` gives each route's vehicle, by its name or its number from 0. Without it, route k is vehicle k's.
     `batches`, for a problem that has them, gives each stop's indices into `problem.batches`; without it each stop
     serves its whole customer. Stops in a row at one customer are then merged into one.
-    `unserved` lists the customers that are knowingly left out, wholly or in part.
+    `unserved` lists the customers that are knowingly left out, wholly or in part. Optional ones need not be listed.
     `cuts` is for readers of plan files: stated amounts that whole batches cannot make, which are violations.
     """
 
@@ -45,48 +39,67 @@ class Plan(Immutable):
         batches: Sequence[Sequence[Sequence[int]]] | None = None,
         unserved: Iterable[int] = (),
         *,
+        drivers: Iterable[int | str] | None = None,
         cuts: Cuts | None = None,
     ) -> None:
         self.problem = problem
         self.cuts = cuts or {}
         try:
-            numbered = [_nodes(problem, route, lowest=0) for route in routes]
+            numbered = [list(map(operator.index, route)) for route in routes]
         except TypeError:
             raise InputError("routes must be lists of whole customer numbers") from None
-        self.routes, self.batches = _tidy(numbered, _stop_batches(problem, numbered, batches))
+        _check_range(problem, list(chain.from_iterable(numbered)), lowest=0)
+        used = [bool(route) and max(route) >= problem.depots for route in numbered]
+        self.drivers = _drivers(problem, drivers, used)
+        self.routes, self.batches = _tidy(
+            problem, numbered, _stop_batches(problem, numbered, batches), used, self.drivers
+        )
 
-        self._trace = trace = drive(problem, self.routes, self.batches, self.cuts)
-        self._verdict = Verdict(problem, trace, self.batches, set(_nodes(problem, unserved, lowest=1)), self.cuts)
-        self.unserved = self._verdict.unserved
+        self._trace = trace = Trace(problem, self.routes, self.drivers, self.batches, self.cuts)
+        self._times = Times(trace)
+        listed = list(map(operator.index, unserved))
+        _check_range(problem, listed, lowest=problem.depots)
+        self._coverage = Coverage(trace, listed, self.cuts)
+        self.unserved = self._coverage.unserved
         self.vehicles = len(self.routes)
         self.distance = float(trace.distance.sum())
         self.travel_time = float(trace.duration.sum())
-        self.cost = float(problem.arc_cost(trace.previous, trace.node).sum()) + problem.fleet_cost(self.vehicles)
+        self.cost = self._cost()
 
-        infeasibility = self._verdict.infeasibility()
+        infeasibility = checker.infeasibility(trace, self._times, self._coverage)
         self.feasible = infeasibility == 0
+        loss = problem.requests.total(problem.requests.loss, self.unserved)
         cost = round(self.cost, 7)  # so that the order of a sum cannot break a tie that fewer vehicles should win
         merit = (self.vehicles, cost) if problem.objective == "vehicles" else (cost, self.vehicles)
-        self.rank: tuple[float, ...] = (infeasibility, len(self.unserved), *merit)
+        self.rank: tuple[float, ...] = (infeasibility, loss, *merit)
         self._freeze()
+
+    def _cost(self) -> float:
+        problem, trace = self.problem, self._trace
+        fleet = sum(profile.vehicle_cost * count for profile, count in Counter(trace.profiles).items())
+        cost = float(trace.price.sum()) + (fleet + problem.extra_cost(self.vehicles))
+        prizes = problem.requests.total(problem.requests.prize, self.unserved)
+        return cost + float(time_costs(trace, self._times).sum()) + prizes
+
+    @cached_property
+    def faults(self) -> list[Fault]:
+        """Each broken rule, with its place and its amount."""
+        return checker.faults(self._trace, self._times, self._coverage)
 
     @cached_property
     def violations(self) -> list[str]:
         """One sentence for each broken rule."""
-        return self._verdict.messages()
+        return [fault.message for fault in self.faults]
+
+    @cached_property
+    def days(self) -> list[Day]:
+        """For each route: its vehicle, its stops, its breaks and its totals."""
+        return days(self._trace, self._times)
 
     @cached_property
     def schedule(self) -> list[list[Stop]]:
-        """Each route's stops, from the depot to the depot, with every service as early as it can be."""
-        trace, routes = self._trace, []
-        for first, end in pairwise(trace.bounds.tolist()):
-            scalars = (
-                column[first:end].tolist() for column in (trace.node, trace.arrival, trace.start, trace.departure)
-            )
-            loads = (column[first:end].copy() for column in (trace.delivery, trace.pickup, trace.load))
-            driven = np.cumsum(trace.distance[first:end]).tolist()
-            routes.append(list(map(Stop._make, zip(*scalars, *loads, driven, strict=True))))
-        return routes
+        """Each route's stops, with the depots at which it starts and ends."""
+        return [day.stops[day.kind.start is None : len(day.stops) - (day.kind.end is None)] for day in self.days]
 
     def __repr__(self) -> str:
         return (
@@ -94,12 +107,26 @@ class Plan(Immutable):
         )
 
 
-def _nodes(problem: Problem, values: Iterable[int], lowest: int) -> list[int]:
-    nodes = list(map(operator.index, values))
+def _check_range(problem: Problem, nodes: list[int], lowest: int) -> None:
+    last = len(problem.windows) - 1
     for node in (min(nodes), max(nodes)) if nodes else ():
-        if not lowest <= node <= problem.num_customers:
-            raise InputError(f"the plan has customer {node}, but the problem's are 1 to {problem.num_customers}")
-    return nodes
+        if not lowest <= node <= last:
+            raise InputError(f"the plan has customer {node}, but the problem's are {problem.depots} to {last}")
+
+
+def _drivers(problem: Problem, given: Iterable[int | str] | None, used: list[bool]) -> list[int]:
+    """Of the routes that are used. Vehicles that nothing tells apart are numbered without gaps."""
+    roster = problem.roster
+    if given is None:
+        return list(compress(range(len(used)), used) if problem.vehicles_differ else range(sum(used)))
+    given = list(given)
+    if len(given) != len(used):
+        raise InputError(f"the plan has {len(used)} routes, but {len(given)} drivers")
+    drivers = [roster.number(vehicle, beyond=True) for vehicle in compress(given, used)]
+    for driver, routes in Counter(drivers).most_common(1):
+        if routes > 1:
+            raise InputError(f"{roster.describe(driver)} has {routes} routes, but a vehicle drives one")
+    return drivers
 
 
 def _stop_batches(
@@ -109,7 +136,7 @@ def _stop_batches(
         if batches is not None:
             raise InputError("the plan names batches, but the problem has none")
         return None
-    first = np.searchsorted(problem.batches.customer, np.arange(problem.num_customers + 2)).tolist()
+    first = np.searchsorted(problem.batches.customer, np.arange(len(problem.windows) + 1)).tolist()
     if batches is None:
         return [[tuple(range(first[node], first[node + 1])) for node in route] for route in routes]
     if list(map(len, batches)) != list(map(len, routes)):
@@ -122,21 +149,29 @@ def _stop_batches(
     return stops
 
 
-def _tidy(routes: Routes, batches: RouteBatches | None) -> tuple[Routes, RouteBatches | None]:
+def _tidy(
+    problem: Problem, routes: Routes, batches: RouteBatches | None, used: list[bool], drivers: list[int]
+) -> tuple[Routes, RouteBatches | None]:
     """Drop empty trips and routes, and make one stop of a customer's batches in a row."""
+    routes = list(compress(routes, used))
     if batches is None:
         return [
-            _merged(route, [()] * len(route), False)[0] if 0 in route else route for route in routes if any(route)
+            _merged(problem, driver, route, [()] * len(route))[0] if min(route) < problem.depots else route
+            for driver, route in zip(drivers, routes, strict=True)
         ], None
-    merged = [_merged(route, served, True) for route, served in zip(routes, batches, strict=True) if any(route)]
+    merged = [_merged(problem, *each) for each in zip(drivers, routes, compress(batches, used), strict=True)]
     return [route for route, _ in merged], [served for _, served in merged]
 
 
-def _merged(route: list[int], served: list[tuple[int, ...]], split: bool) -> tuple[list[int], list[tuple[int, ...]]]:
-    nodes: list[int] = [0]
+def _merged(
+    problem: Problem, driver: int, route: list[int], served: list[tuple[int, ...]]
+) -> tuple[list[int], list[tuple[int, ...]]]:
+    profile, split = problem.profile(driver), problem.batches is not None
+    start, end = (-1 if depot is None else depot for depot in (profile.start, profile.end))
+    nodes: list[int] = [start]
     stops: list[tuple[int, ...]] = [()]
-    for node, stop in zip([*route, 0], [*served, ()], strict=True):
-        if node == nodes[-1] and (split or node == 0):
+    for node, stop in zip([*route, end], [*served, ()], strict=True):
+        if node == nodes[-1] and (split or node < problem.depots):
             stops[-1] += stop
         else:
             nodes.append(node)

@@ -10,30 +10,56 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from routewarp.model import orders
 from routewarp.model import validation as valid
-from routewarp.model.batches import Batches, checked_batches, split_orders
+from routewarp.model.batches import Batches, checked_batches, in_one_piece, split_orders
+from routewarp.model.classes import VehicleClass, class_of, vehicle_classes
 from routewarp.model.errors import InputError
-from routewarp.model.geometry import ROUNDINGS, great_circle, straight_line
+from routewarp.model.fleet import checked_fleet, largest_capacity
+from routewarp.model.folding import classic_attributes
+from routewarp.model.geometry import ROUNDINGS
 from routewarp.model.immutable import Immutable
+from routewarp.model.kept import checked_kept
 from routewarp.model.limits import TOLERANCE, check_size
+from routewarp.model.profile import Profile, profiles_of
+from routewarp.model.requests import Requests
+from routewarp.model.roster import Roster
+from routewarp.model.rules import binding_rules
+from routewarp.model.shipments import checked_origins, with_shipped
+from routewarp.model.travel import Nodes, Travel
+from routewarp.model.vehicle import Vehicle
 
 OBJECTIVES = ("vehicles", "distance", "travel-time", "cost")
+# With a `fleet`, each kind has its own, and these arguments must stay at their defaults.
+OF_LIKE_VEHICLES: dict[str, Any] = {
+    "capacity": None,
+    "vehicles": None,
+    "vehicle_cost": 0.0,
+    "distance_cost": 1.0,
+    "reloads": False,
+}
+# A problem that states any of these leaves late, unless it says otherwise.
+RULE_ARGUMENTS = (
+    *("fleet", "skills", "pin", "prize", "priority", "more_windows", "group", "release", "origin", "setup", "place"),
+    *("backhauls", "departure"),
+)
 
-Nodes = int | Sequence[int] | np.ndarray
+ByRow = Sequence[Any] | Mapping[int, Any] | np.ndarray
 
 
 class Problem(Immutable):
-    """One depot, node 0, and customers that each have a delivery, a pickup, a window and a service time.
+    """Depots, a fleet, and customers that each have a delivery, a pickup, a window and a service time.
 
-    Every array has one row a node, the depot first, and loads have one column for each capacity. Travel comes from
+    Every array has one row a node, the depots first, and loads have one column for each capacity. Travel comes from
     `distances` and `durations` where they are given, and else from `coordinates` and `speed`. Each argument is kept,
-    checked and normalised, as the attribute of the same name; docs/problem.md describes them.
+    checked and normalised, as the attribute of the same name; docs/problem.md and docs/fleets.md describe them.
+    `roster`, `profiles`, `classes`, `requests`, `rules` and `travel` are made from them, and are internal.
     """
 
     def __init__(
         self,
         *,
-        capacity: ArrayLike,
+        capacity: ArrayLike | None = None,
         delivery: ArrayLike | None = None,
         pickup: ArrayLike | None = None,
         windows: ArrayLike | None = None,
@@ -50,8 +76,8 @@ class Problem(Immutable):
         distance_cost: float = 1.0,
         extra_vehicle_cost: float | None = None,
         reloads: bool = False,
-        loading: float = 0.0,
-        unloading: float = 0.0,
+        loading: ArrayLike = 0.0,
+        unloading: ArrayLike = 0.0,
         finish_in_window: bool = False,
         batches: Batches | None = None,
         split: str | None = None,
@@ -61,13 +87,35 @@ class Problem(Immutable):
         details: Sequence[Mapping[str, str]] | None = None,
         clock: bool = False,
         first_day: date | None = None,
+        depots: int = 1,
+        fleet: Sequence[Vehicle] | None = None,
+        skills: ByRow | None = None,
+        pin: ByRow | None = None,
+        prize: ByRow | float | None = None,
+        priority: ByRow | None = None,
+        more_windows: ByRow | None = None,
+        group: ByRow | None = None,
+        release: ByRow | float | None = None,
+        origin: ByRow | None = None,
+        setup: ByRow | float | None = None,
+        place: Sequence[Any] | np.ndarray | None = None,
+        backhauls: str | None = None,
+        departure: str | None = None,
+        kept: Mapping[Any, Any] | None = None,
     ) -> None:
-        size = _count_nodes(coordinates, distances, durations)
+        given = dict(locals())
+        # What `replace` passes on in place of an attribute that was filled in or worked out.
+        self._stated: dict[str, Any] = {name: None for name in RULE_ARGUMENTS if given[name] is None}
+        self.depots = valid.count("depots", depots)
+        size = _count_nodes(coordinates, distances, durations, self.depots)
+        self.customers = range(self.depots, size)
+        rows = valid.Rows(size, self.depots, self.describe)
+
         self.name, self.clock = str(name), bool(clock)
         if first_day is not None and not (type(first_day) is date and clock):
             raise InputError("first_day must be a datetime.date, and needs clock=True")
         self.first_day = first_day
-        self.ids: tuple[str, ...] | None = None if ids is None else _unique_ids(ids, size)
+        self.ids: tuple[str, ...] | None = None if ids is None else _unique_ids(ids, size, self.depots)
         self.details: tuple[Mapping[str, str], ...] | None = (
             None if details is None else valid.entries("details", [dict(row) for row in details], size)
         )
@@ -86,38 +134,87 @@ class Problem(Immutable):
         self.extra_vehicle_cost = (
             None if extra_vehicle_cost is None else valid.scalar("extra_vehicle_cost", extra_vehicle_cost)
         )
-        if extra_vehicle_cost is not None and vehicles is None:
-            raise InputError("extra_vehicle_cost prices each vehicle beyond `vehicles`, so `vehicles` must be given")
 
         self.windows = valid.time_windows(windows, size, self.describe)
         times = valid.as_floats("service", service)
-        times = times if times.ndim else np.r_[0, np.full(size - 1, times)]
+        times = times if times.ndim else np.r_[np.zeros(self.depots), np.full(self.num_customers, times)]
         self.service = valid.amounts("service", times, (size,), self.describe)
-        if self.service[0]:
+        if self.service[: self.depots].any():
             raise InputError("the depot's service time must be 0; time spent there is `loading` and `unloading`")
-        self.loading, self.unloading = valid.scalar("loading", loading), valid.scalar("unloading", unloading)
+        self.loading, self.loading_at = _depot_times("loading", loading, rows)
+        self.unloading, self.unloading_at = _depot_times("unloading", unloading, rows)
         self.reloads, self.finish_in_window = bool(reloads), bool(finish_in_window)
 
-        self.capacity = valid.capacities(capacity)
+        self.skills, self.more_windows = orders.names("skills", skills, rows), orders.more_windows(more_windows, rows)
+        self.prize, self.priority = orders.prizes(prize, rows), orders.priorities(priority, rows)
+        self.group, self.origin = orders.groups(group, rows), checked_origins(origin, rows)
+        self.release, self.setup = rows.times("release", release), rows.times("setup", setup)
+        self.requests = Requests(self.depots, self.origin, self.group, self.prize, self.priority)
+        self.backhauls = valid.choice("backhauls", backhauls or "mixed", orders.BACKHAULS)
+        is_classic = self.depots == 1 and len(self._stated) == len(RULE_ARGUMENTS)
+        self.departure = valid.choice(
+            "departure", departure or ("earliest" if is_classic else "latest"), orders.DEPARTURES
+        )
+
+        self._set_fleet(given, rows)
         self.capacity_names: tuple[str, ...] = valid.entries(
             "capacity_names", capacity_names or _default_names(len(self.capacity)), len(self.capacity)
         )
         self.split = split
-        self.batches = None if batches is None else checked_batches(batches, size, len(self.capacity))
-        self.delivery, self.pickup = self._checked_loads(delivery, pickup)
-        if split is not None:
-            if batches is not None:
-                raise InputError("the orders already come in batches, so a split rule (--split) cannot be given too")
-            self.batches = split_orders(self.delivery, self.pickup, self.capacity, split)
+        self._set_loads(delivery, pickup, batches)
+        self.roster = Roster(self.fleet, self.most_routes, has_extras=extra_vehicle_cost is not None)
+        self.pin, self.kept = orders.pins(pin, rows, self.roster), checked_kept(kept, self.roster, rows, self.batches)
+        if place is None and any(profile.setup.any() for profile in self.profiles):
+            place = orders.place_labels(self.travel)
+        self.place = valid.read_only(np.arange(size)) if place is None else orders.places(place, rows)
         self._freeze()
+
+    def _set_fleet(self, given: Mapping[str, Any], rows: valid.Rows) -> None:
+        if given["fleet"] is None:
+            if given["capacity"] is None:
+                raise InputError("a problem needs a capacity, or a fleet")
+            prices: dict[str, Any] = {"vehicle_cost": self.vehicle_cost, "distance_cost": self.distance_cost}
+            capacity, reloads = valid.capacities(given["capacity"]), (0,) * self.reloads
+            self.fleet: tuple[Vehicle, ...] = (
+                Vehicle("", self.vehicles, capacity=capacity, end=0, reloads=reloads, **prices),
+            )
+        else:
+            if stray := [name for name, usual in OF_LIKE_VEHICLES.items() if not np.array_equal(given[name], usual)]:
+                raise InputError(f"with a fleet, each kind of vehicle has its own {stray[0]}; give it there")
+            matrices = {id(given[name]): getattr(self, name) for name in ("distances", "durations")}
+            self.fleet = checked_fleet(given["fleet"], rows, matrices)
+        if self.extra_vehicle_cost is not None and self.fleet[0].number is None:
+            raise InputError("extra_vehicle_cost prices each vehicle beyond `vehicles`, so `vehicles` must be given")
+        if self.extra_vehicle_cost is not None and len(self.fleet) > 1:
+            raise InputError("extra_vehicle_cost needs a fleet of one kind; add a dearer kind with no limit instead")
+        self.capacity = largest_capacity(self.fleet)
+        self.profiles = profiles_of(self.fleet, self.travel, self.service, self.setup, self.objective)
+        if given["fleet"] is not None:
+            classic = classic_attributes(self)
+            self._stated = {name: getattr(self, name) for name in classic} | self._stated | OF_LIKE_VEHICLES
+            vars(self).update(classic)
+
+    def _set_loads(self, delivery: ArrayLike | None, pickup: ArrayLike | None, batches: Batches | None) -> None:
+        self.batches = None if batches is None else checked_batches(batches, self.customers, len(self.capacity))
+        self.delivery, stated_pickup = self._checked_loads(delivery, pickup)
+        self.pickup = with_shipped(self.origin, self.delivery, stated_pickup, self.group, self.describe)
+        self._stated |= {"pickup": stated_pickup, "batches": self.batches}
+        whole = self.requests.shipped | self.requests.grouped
+        if self.batches is not None:
+            if self.split is not None:
+                raise InputError("the orders already come in batches, so a split rule (--split) cannot be given too")
+            self.batches = in_one_piece(self.batches, whole, self.pickup, self.describe)
+        elif self.split is not None:
+            self.batches = split_orders(self.delivery, self.pickup, self.capacity, self.split, self.customers, whole)
 
     def _checked_loads(self, delivery: ArrayLike | None, pickup: ArrayLike | None) -> list[np.ndarray]:
         shape = (len(self.windows), len(self.capacity))
         totals = (None, None) if self.batches is None else self.batches.totals(shape[0])
+        depots = "row 0" if self.depots == 1 else "the depots' rows"
         sides = []
         for side, given, total in zip(("delivery", "pickup"), (delivery, pickup), totals, strict=True):
             loads = valid.amounts(side, total if given is None else given, shape, self.describe)
-            valid.require(loads[:1] == 0, loads, f"row 0 of {side} must be 0", self.describe)
+            valid.require(loads[: self.depots] == 0, loads, f"{depots} of {side} must be 0", self.describe)
             if total is not None:
                 agrees = np.isclose(loads, total, rtol=1e-12, atol=TOLERANCE)
                 valid.require(agrees, loads, f"{side} must be the sum of a customer's batches", self.describe)
@@ -126,61 +223,89 @@ class Problem(Immutable):
 
     @property
     def num_customers(self) -> int:
-        return len(self.windows) - 1
+        return len(self.customers)
+
+    @property
+    def most_routes(self) -> int:
+        """How many a plan could have: one for each customer, or for each batch."""
+        return self.num_customers if self.batches is None else len(self.batches.customer)
+
+    @cached_property
+    def rules(self) -> tuple[str, ...]:
+        """The names of the rules that bind, beyond the classic ones."""
+        return binding_rules(self)
+
+    @cached_property
+    def classes(self) -> tuple[VehicleClass, ...]:
+        return vehicle_classes(self)
+
+    @property
+    def vehicles_differ(self) -> bool:
+        """Whether it matters which vehicle drives a route, if only for its name."""
+        return len(self.fleet) > 1 or bool(self.fleet[0].name or self.kept) or "pinned orders" in self.rules
+
+    def kind(self, vehicle: int) -> Vehicle:
+        return self.fleet[self.roster.kind_of(vehicle)]
+
+    def profile(self, vehicle: int) -> Profile:
+        return self.profiles[self.roster.kind_of(vehicle)]
+
+    def class_of(self, vehicle: int) -> int:
+        """An index into `classes`."""
+        return class_of(self, vehicle)
+
+    def earliest_start(self, profile: Profile) -> float:
+        """When such a vehicle may start to load."""
+        return max(profile.shift[0], 0.0 if profile.start is None else float(self.windows[profile.start, 0]))
+
+    def windows_of(self, node: int) -> list[tuple[float, float]]:
+        """All its windows, by their opening."""
+        return sorted([tuple(self.windows[node].tolist()), *self.more_windows[node]])
 
     @cached_property
     def latest_start(self) -> np.ndarray:
-        """When service must have started at each node."""
+        """When service must have started at each node, for its first window."""
         return valid.read_only(self.windows[:, 1] - self.service * self.finish_in_window)
+
+    @property
+    def travel(self) -> Travel:
+        return Travel(self.coordinates, self.geographic, self.rounding, self.distances, self.durations, self.speed)
 
     def distance(self, origin: Nodes, target: Nodes) -> np.ndarray:
         """The length of arcs. Node numbers broadcast as numpy arrays do."""
-        if self.distances is not None:
-            return self.distances[origin, target]
-        if self.coordinates is None:
-            return self.duration(origin, target) * self.speed
-        measure = great_circle if self.geographic else straight_line
-        ends = (self.coordinates.take(nodes, axis=0) for nodes in (origin, target))
-        return ROUNDINGS[self.rounding](measure(*ends))
+        return self.travel.distance(origin, target)
 
     def duration(self, origin: Nodes, target: Nodes) -> np.ndarray:
         """The driving time of arcs."""
-        if self.durations is not None:
-            return self.durations[origin, target]
-        return self.distance(origin, target) / self.speed
+        return self.travel.duration(origin, target)
 
     def arc_cost(self, origin: Nodes, target: Nodes) -> np.ndarray:
-        """What the objective charges for arcs: infinite where either matrix says that there is no road."""
-        cost = (self.duration if self.objective == "travel-time" else self.distance)(origin, target)
-        no_road = np.isinf(cost)
-        for table in (self.distances, self.durations):
-            if table is not None:
-                no_road = no_road | np.isinf(table[origin, target])
-        price = self.distance_cost if self.objective == "cost" else 1.0
-        return np.where(no_road, np.inf, np.where(no_road, 0, cost) * price)[()]
+        """What the objective charges the first kind of vehicle for arcs: infinite where there is no road."""
+        return self.profiles[0].arc_cost(origin, target)
 
     def fleet_cost(self, used: int) -> float:
-        """What the objective charges for that many vehicles."""
-        cost = self.vehicle_cost * used if self.objective == "cost" else 0.0
-        if self.vehicles is not None and self.extra_vehicle_cost is not None:
-            cost += self.extra_vehicle_cost * max(0, used - self.vehicles)
-        return cost
+        """What the objective charges for that many vehicles of the first kind."""
+        return self.profiles[0].vehicle_cost * used + self.extra_cost(used)
+
+    def extra_cost(self, used: int) -> float:
+        """The part of that which is for vehicles beyond the fleet."""
+        return (self.extra_vehicle_cost or 0.0) * max(0, used - (self.vehicles or used))
 
     def label(self, node: int) -> str:
         """The node's id, or else its number."""
         return str(node) if self.ids is None else self.ids[node]
 
     def describe(self, node: int) -> str:
-        """The node in a sentence: `the depot`, `customer 7` or `order A-12`."""
-        if node == 0:
-            return "the depot"
+        """The node in a sentence: `the depot`, `depot north`, `customer 7` or `order A-12`."""
+        if node < self.depots:
+            return "the depot" if self.depots == 1 else f"depot {self.label(node)}"
         return f"{'customer' if self.ids is None else 'order'} {self.label(node)}"
 
     def replace(self, **changes: Any) -> "Problem":
         """A copy with some arguments changed."""
-        arguments = {name: getattr(self, name) for name in inspect.signature(Problem).parameters}
-        if self.split is not None:
-            arguments["batches"] = None  # the rule makes them again
+        arguments = {name: getattr(self, name) for name in inspect.signature(Problem).parameters} | self._stated
+        if changes.get("fleet") is not None:
+            arguments |= OF_LIKE_VEHICLES
         if self.capacity_names == _default_names(len(self.capacity)):
             arguments["capacity_names"] = None
         return Problem(**arguments | changes)
@@ -189,7 +314,7 @@ class Problem(Immutable):
         return f"<Problem {self.name!r}: {self.num_customers} customers, objective {self.objective}>"
 
 
-def _count_nodes(coordinates: Any, distances: Any, durations: Any) -> int:
+def _count_nodes(coordinates: Any, distances: Any, durations: Any, depots: int) -> int:
     given = [table for table in (coordinates, distances, durations) if table is not None]
     if not given:
         raise InputError("a problem needs coordinates, distances or durations")
@@ -197,18 +322,27 @@ def _count_nodes(coordinates: Any, distances: Any, durations: Any) -> int:
         size = len(given[0])
     except TypeError:
         size = 0
-    if size == 0:
-        raise InputError("coordinates, distances and durations need one row for each node, the depot first")
-    check_size(size - 1, matrices=distances is not None or durations is not None)
+    if size < depots:
+        first = "the depot" if depots == 1 else f"the {depots} depots"
+        raise InputError(f"coordinates, distances and durations need one row for each node, {first} first")
+    check_size(size - depots, matrices=distances is not None or durations is not None)
     return size
 
 
-def _unique_ids(ids: Sequence[str], size: int) -> tuple[str, ...]:
+def _unique_ids(ids: Sequence[str], size: int, depots: int) -> tuple[str, ...]:
     texts = valid.entries("ids", [str(each) for each in ids], size)
-    repeated = [each for each, times in Counter(texts[1:]).items() if times > 1]
+    repeated = [each for each, times in Counter(texts[depots == 1 :]).items() if times > 1]
     if repeated:
         raise InputError(f"ids must differ, but {repeated[0]!r} is repeated")
     return texts
+
+
+def _depot_times(name: str, given: Any, rows: valid.Rows) -> tuple[Any, np.ndarray]:
+    """One number if the depots agree, or else one for each; and one for each in any case."""
+    if not isinstance(given, Sequence | np.ndarray) or np.ndim(given) == 0:
+        given = [valid.scalar(name, given)] * rows.depots
+    times = valid.amounts(name, given, (rows.depots,), rows.label)
+    return times if np.ptp(times) else float(times[0]), times
 
 
 def _default_names(num_capacities: int) -> tuple[str, ...]:

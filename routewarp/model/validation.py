@@ -1,15 +1,18 @@
 """Turns what a caller hands to `Problem` into read-only float64 arrays, or says what is wrong with it."""
 
 import math
-from collections.abc import Callable, Collection
-from typing import Any
+from collections.abc import Callable, Collection, Iterable, Mapping
+from numbers import Integral
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from routewarp.model.errors import InputError
 
+T = TypeVar("T")
 Label = Callable[[int], str]
+Windows = tuple[tuple[float, float], ...]
 
 
 def as_floats(name: str, values: ArrayLike) -> np.ndarray:
@@ -50,11 +53,34 @@ def amounts(name: str, values: ArrayLike | None, shape: tuple[int, ...], label: 
     return array
 
 
-def capacities(values: ArrayLike) -> np.ndarray:
-    array = np.atleast_1d(as_floats("capacity", values))
-    if array.ndim != 1 or not array.size or not (np.isfinite(array) & (array > 0)).all():
-        raise InputError(f"capacity must be a finite number above 0, or a list of them, not {array.tolist()}")
+def capacities(values: Any, name: str = "capacity", *, may_be_zero: bool = False) -> np.ndarray:
+    array = np.atleast_1d(as_floats(name, values))
+    if array.ndim != 1 or not array.size or not (np.isfinite(array) & (array >= 0 if may_be_zero else array > 0)).all():
+        least = "from 0 on" if may_be_zero else "above 0"
+        raise InputError(f"{name} must be a finite number {least}, or a list of them, not {array.tolist()}")
     return array
+
+
+def window(name: str, values: ArrayLike) -> tuple[float, float]:
+    opens, closes = shaped(name, values, (2,)).tolist()
+    if not (0 <= opens < math.inf and opens <= closes):
+        cause = "ends before it starts" if closes < opens else "must start at a finite time from 0 on, and have an end"
+        raise InputError(f"{name}, {opens:g} to {closes:g}, {cause}")
+    return opens, closes
+
+
+def several_windows(name: str, values: ArrayLike) -> Windows:
+    """By their opening. One pair will do for a list of one."""
+    array = as_floats(name, values)
+    return tuple(sorted(window(name, each) for each in np.atleast_2d(array))) if array.size else ()
+
+
+def names(name: str, values: Any) -> frozenset[str]:
+    """One name will do for a list of one."""
+    listed = [values] if isinstance(values, str) else list(values) if isinstance(values, Iterable) else [None]
+    if not all(isinstance(each, str) for each in listed):
+        raise InputError(f"{name} must be a name or a list of names, not {values!r}")
+    return frozenset(map(str, filter(None, listed)))
 
 
 def time_windows(values: ArrayLike | None, size: int, label: Label) -> np.ndarray:
@@ -97,8 +123,8 @@ def scalar(name: str, value: Any, *, positive: bool = False) -> float:
     return number
 
 
-def count(name: str, value: Any) -> int:
-    number = scalar(name, value, positive=True)
+def count(name: str, value: Any, *, positive: bool = True) -> int:
+    number = scalar(name, value, positive=positive)
     if not number.is_integer():
         raise InputError(f"{name} must be a whole number, not {value!r}")
     return int(number)
@@ -114,3 +140,52 @@ def entries(name: str, values: Collection[Any], size: int) -> tuple[Any, ...]:
     if len(values) != size:
         raise InputError(f"{name} has {len(values)} entries, but must have {size}")
     return tuple(values)
+
+
+class Rows(NamedTuple):
+    """A problem's rows, for the arguments that have an entry for each. A dict of only some rows will do for a list."""
+
+    size: int
+    depots: int
+    label: Label
+
+    def depot(self, name: str, value: Any) -> int:
+        if isinstance(value, bool) or not (isinstance(value, Integral) and 0 <= int(value) < self.depots):
+            raise InputError(f"{name} must be a depot's row, from 0 to {self.depots - 1}, not {value!r}")
+        return int(value)
+
+    def numbers(self, name: str, values: Any, default: float) -> np.ndarray:
+        """One number will do for all customers. None and NaN are the default."""
+        array = as_floats(name, self._listed(name, values) if isinstance(values, Mapping) else values)
+        if not array.ndim:
+            array = np.r_[np.full(self.depots, default), np.full(self.size - self.depots, array)]
+        return np.where(np.isnan(shaped(name, array, (self.size,))), default, array)
+
+    def times(self, name: str, values: Any) -> np.ndarray:
+        """Amounts that only customers have."""
+        if values is None:
+            return read_only(np.zeros(self.size))
+        array = amounts(name, self.numbers(name, values, 0.0), (self.size,), self.label)
+        require(array[: self.depots] == 0, array, f"a depot's {name} must be 0", self.label)
+        return array
+
+    def each(self, name: str, values: Any, check: Callable[[str, Any], T], default: T) -> tuple[T, ...]:
+        """Entries that only customers have."""
+        if values is None:
+            return (default,) * self.size
+        checked = [
+            default if entry is None else check(f"the {name} of {self.label(row)}", entry)
+            for row, entry in enumerate(self._listed(name, values))
+        ]
+        if any(checked[: self.depots]):
+            raise InputError(f"a depot's {name} must be empty; the depots are the first rows")
+        return tuple(checked)
+
+    def _listed(self, name: str, values: Any) -> tuple[Any, ...]:
+        if isinstance(values, str) or not isinstance(values, Collection):
+            raise InputError(f"{name} must be a list with an entry for each row, or a dict by row, not {values!r}")
+        if not isinstance(values, Mapping):
+            return entries(name, values, self.size)
+        if strange := [row for row in values if row not in range(self.size)]:
+            raise InputError(f"{name} has an entry for row {strange[0]!r}, but the rows are 0 to {self.size - 1}")
+        return tuple(values.get(row) for row in range(self.size))

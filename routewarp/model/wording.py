@@ -5,15 +5,21 @@ from datetime import datetime, timedelta
 
 from routewarp.model.problem import Problem
 
+MOST_NAMES = 4
+
 
 def number(value: float) -> str:
     """Enough decimals to show anything above the checker's tolerance, and no trailing zeros."""
     return f"{round(value, 6) + 0.0:.6f}".rstrip("0").rstrip(".")
 
 
-def span(problem: Problem, length: float) -> str:
+def span(problem: Problem, time: float) -> str:
     """A length of time."""
-    return number(round(length, 2) or length) + (" min" if problem.clock else "")
+    return number(round(time, 2) or time) + (" min" if problem.clock else "")
+
+
+def length(problem: Problem, distance: float) -> str:
+    return number(round(distance, 2) or distance) + (" km" if problem.clock else "")
 
 
 def on_calendar(problem: Problem, time: float) -> datetime | None:
@@ -33,3 +39,10 @@ def moment(problem: Problem, time: float) -> str:
     if problem.clock and math.isfinite(time):
         return "{:02d}:{:02d}".format(*divmod(round(time), 60))
     return number(round(time, 2))
+
+
+def pinned_to(problem: Problem, node: int) -> str:
+    """The kinds and vehicles that may serve it."""
+    names = sorted(problem.pin[node], key=lambda name: (len(name), name))
+    more = f" or one of {len(names) - MOST_NAMES} more" * (len(names) > MOST_NAMES)
+    return "vehicle " * names[0].isdecimal() + " or ".join(names[:MOST_NAMES]) + more

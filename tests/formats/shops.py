@@ -29,8 +29,9 @@ def edited(name, old, new):
 
 
 def assert_same_problem(found, expected):
-    for name in inspect.signature(Problem).parameters.keys() - {"name"}:
+    for name in inspect.signature(Problem).parameters.keys() - {"name", "fleet"}:
         np.testing.assert_equal(getattr(found, name), getattr(expected, name), err_msg=name)
+    np.testing.assert_equal(*([vars(kind) for kind in problem.fleet] for problem in (found, expected)))
 
 
 def four_shops(**changes):
