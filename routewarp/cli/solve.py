@@ -16,6 +16,7 @@ from routewarp.cli.saving import Checkpoint, check_outputs, save
 from routewarp.cli.status import Status, say
 from routewarp.cli.verdict import conventions, show_verdict
 from routewarp.formats import read_plan, sol
+from routewarp.model.keeping import keeping
 from routewarp.model.plan import Plan
 from routewarp.model.problem import Problem
 from routewarp.model.result import Progress, Result
@@ -39,6 +40,12 @@ COUNT = click.IntRange(min=1)
 @click.option("--threads", type=COUNT, metavar="N", help="Default: all cores.")
 @click.option("--backend", type=click.Choice(["auto", "cpu", "gpu"]), default="auto")
 @click.option("--start", type=PATH, help="A .sol, .json or .csv plan to repair and improve.")
+@click.option(
+    "--keep",
+    multiple=True,
+    metavar="VEHICLE[:STOPS]",
+    help="Hold its route in --start, or its first stops. Repeatable.",
+)
 @click.option("--allow-unserved", is_flag=True, help="Leave out the orders that do not fit, and list them.")
 @click.option("--checkpoint", type=PATH, help="A .sol or .json file that holds the best plan so far.")
 @click.option("--checkpoint-interval", type=Seconds(), default=10.0, help="The least time between two checkpoints.")
@@ -47,6 +54,7 @@ def solve(
     instance: Instance,
     out: tuple[Path, ...],
     start: Path | None,
+    keep: tuple[str, ...],
     checkpoint: Path | None,
     checkpoint_interval: float,
     scheduler: str | None,
@@ -61,6 +69,7 @@ def solve(
     paths = list(dict.fromkeys([*out, *filter(None, [checkpoint])]))
     check_outputs(paths, problem, instance.path)
     settings["start"] = None if start is None else read_plan(start, problem, as_start=True)
+    problem = keeping(problem, settings["start"], keep)
     click.echo(conventions(problem))
 
     result = _search(_solver(scheduler), problem, saver, settings)
@@ -131,8 +140,9 @@ def _bound(plan: Plan, bound: float) -> str:
 
 
 def _advice(problem: Problem, allow_unserved: bool) -> str:
+    may_skip = allow_unserved or "priorities" in problem.rules
     advice = "No feasible plan was found; this is the least bad one. A longer --time-limit may help."
-    if problem.vehicles is not None and problem.extra_vehicle_cost is None and not allow_unserved:
+    if problem.vehicles is not None and problem.extra_vehicle_cost is None and not may_skip:
         advice += (
             f" If the fleet of {problem.vehicles} is too small, add vehicles, or use --allow-unserved "
             "to plan as many orders as fit."

@@ -15,7 +15,8 @@ def conventions(problem: Problem) -> str:
         used.append(f"split {problem.split}")
     if problem.finish_in_window:
         used.append("service ends inside the window")
-    return f"{problem.name or 'Problem'}: {', '.join(used)}"
+    rules = f"\nRules: {', '.join(problem.rules)}" if problem.rules else ""
+    return f"{problem.name or 'Problem'}: {', '.join(used)}{rules}"
 
 
 def show_verdict(plan: Plan, every_violation: bool = False) -> Status:

@@ -4,15 +4,22 @@ Their count alone is not enough: a DIMACS file with a row too many has that of a
 tables of x, y and demand. Nor are the lines, which may be wrapped or joined.
 """
 
+from contextlib import suppress
 from statistics import mode
 
-from routewarp.formats import dimacs, or_library
+from routewarp.formats import cordeau, dimacs, li_lim, or_library
 from routewarp.formats.numbers import Block
+from routewarp.model.errors import InputError
 
 
 def layout_of(text: str) -> str | None:
-    """`dimacs` or `or-library`, also for a damaged file whose lines still show it. None for any other layout."""
-    widths = Block("the file", text, 1).widths()
+    """Also of a damaged file whose lines still show it. None for a layout that is not known."""
+    block = Block("the file", text, 1)
+    widths = block.widths()
+    if widths[0] == li_lim.HEAD and mode(widths[1:] or [0]) == li_lim.WIDTH:
+        return "li-lim"
+    if widths[:2] == [cordeau.HEAD, 2] and sum(width >= cordeau.BEFORE_CODES for width in widths) > 1:
+        return "cordeau"
     if widths[:2] == [4, 2] and mode(widths[2:] or [3]) == 3:
         return "or-library"
 
@@ -25,6 +32,12 @@ def layout_of(text: str) -> str | None:
         has_row_for_depot = last_width in (2, 3) and rows > customers
         if count == or_library.count_of_numbers(customers) and not has_row_for_depot:
             return "or-library"
+
+    with suppress(InputError):  # a word among the numbers
+        if li_lim.fits(block.values):
+            return "li-lim"
+        if cordeau.fits(block):
+            return "cordeau"
 
     has_line_of_demands = len(widths) > 1 and widths[0] == 2 and widths[1] > 2
     return "dimacs" if has_line_of_demands and mode(widths[2:] or [2]) == 2 else None

@@ -22,7 +22,7 @@ def travel(parts: Sections, coordinates: np.ndarray | None, order: np.ndarray) -
         if stated not in ("EXPLICIT", ""):
             raise parts["EDGE_WEIGHT_SECTION"].error(f"EDGE_WEIGHT_SECTION needs the type EXPLICIT, not {stated}")
         matrix = read_matrix(parts["EDGE_WEIGHT_SECTION"], _layout(parts, len(order)), len(order))
-        return {"distances": matrix[np.ix_(order, order)] if order[0] else matrix}
+        return {"distances": matrix[np.ix_(order, order)] if (np.diff(order) < 0).any() else matrix}
     if coordinates is None or "NODE_COORD_SECTION" not in parts:
         raise InputError("NODE_COORD_SECTION is missing")
     return _geo(parts, coordinates) if stated == "GEO" else {}

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from routewarp.formats import bare_numbers, dimacs, jd, or_library, solomon, vrplib
+from routewarp.formats import bare_numbers, cordeau, dimacs, jd, li_lim, or_library, solomon, vrplib
 from routewarp.formats.numbers import without_comments
 from routewarp.formats.text import naming, read_text
 from routewarp.model.errors import InputError, InputWarning
@@ -24,8 +24,15 @@ SIGNS = {
     "solomon": r"^[ \t]*(?:CUST(?:OMER)?[ \t._]*NO\b|(?:CUSTOMER[ \t]+)?VEHICLES?[ \t:]*(?:$|NUMBER))",
     "numbers": r"\A\s*\d[\d.]*[\s,]+\d[\d.e+]*\s",
 }
-READERS = {"jd": jd.loads, "solomon": solomon.loads, "dimacs": dimacs.loads, "or-library": or_library.loads}
-LAYOUT_NAMES = "Solomon, Wang-Chen, TSPLIB, VRPLIB, LKH-3, JD, DIMACS, OR-Library and YAML"
+READERS = {
+    "jd": jd.loads,
+    "solomon": solomon.loads,
+    "dimacs": dimacs.loads,
+    "or-library": or_library.loads,
+    "cordeau": cordeau.loads,
+    "li-lim": li_lim.loads,
+}
+LAYOUT_NAMES = "Solomon, Wang-Chen, TSPLIB, VRPLIB, LKH-3, JD, DIMACS, OR-Library, Cordeau, Li-Lim and YAML"
 HEAD = 20_000  # characters; a format nearly always shows in these, and searching a whole matrix is slow
 SHEET_HINT = "an order sheet needs a YAML problem that names it: `routewarp init --help` says how to make one"
 
@@ -35,7 +42,7 @@ def read(
 ) -> Problem:
     """The problem in a benchmark or YAML file. Objective and rounding default to the convention of its family."""
     file = Path(path)
-    if file.suffix.lower() in (".xlsx", ".xls"):
+    if file.suffix.lower() in (".xlsx", ".xlsm", ".xls", ".ods"):
         raise InputError(f"{path}: {SHEET_HINT}")
     text = without_comments(read_text(path))
     kind = _format(text[:HEAD]) or _format(text)

@@ -3,8 +3,8 @@
 import numpy as np
 
 from routewarp.formats.numbers import Block
-from routewarp.formats.sections import Sections
-from routewarp.formats.vrplib import PICKUP_WINDOW_TYPES, depot_first, depot_row
+from routewarp.formats.sections import NodeIds, Sections
+from routewarp.formats.vrplib import PICKUP_WINDOW_TYPES
 from routewarp.model.limits import check_size
 from routewarp.model.problem import Problem
 
@@ -23,7 +23,10 @@ def loads(text: str) -> Problem:
     nodes, arcs = (_without_commas(parts[name]) for name in ("NODE_SECTION", "DISTANCETIME_SECTION"))
     table = nodes.table(6, size)
     first_id = int(table[0, 0])
-    order = depot_first(depot_row(parts, size, first_id), size)
+    ids = NodeIds(parts, size, first_id)
+    if ids.depots > 1:
+        raise parts["DEPOT_SECTION"].error(f"DEPOT_SECTION lists {ids.depots} depots, but a JD file has one", 1)
+    order = ids.order
     _, delivery, pickup, opens, closes, service = table[order].T
     distances, durations = (each[np.ix_(order, order)] for each in _arcs(arcs, size, first_id))
     return Problem(

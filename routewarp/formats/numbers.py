@@ -79,7 +79,29 @@ class Block:
             raise self._ragged(width) or self.error(f"the last row of {self.name} is cut short", len(self.values))
         return self.values.reshape(-1, width)
 
-    def table(self, width: int, size: int | None = None, first_id: int | None = None) -> np.ndarray:
+    def after(self, count: int) -> tuple["Block", "Block"]:
+        """The first numbers, and the rest."""
+        found = re.match(rf"(?:\s*\S+){{{count}}}(?!\S)", self._spaced)
+        if found is None:
+            raise self.error(f"{self.name} is cut short")
+        rest = Block(self.name, self._spaced[found.end() :], self.line + found[0].count("\n"))
+        return Block(self.name, found[0], self.line), rest
+
+    def lists(self, most: int | None, of: str, width: int | None = None) -> dict[int, tuple[int, list[float]]]:
+        """Lines of an id from 1 on and any count of numbers, or rows of `width`. By id: its index, and the numbers."""
+        values, lists, at = self.values.tolist(), dict[int, tuple[int, list[float]]](), 0
+        for count in [width] * (len(values) // width) if width else self.widths():
+            first = values[at]
+            if not (first.is_integer() and 1 <= first <= (most or len(values))) or first in lists:
+                cause = "twice" if first in lists else "out of range"
+                raise self.error(
+                    f"{self.name} has {of} {first:g} {cause}; each {of} has one line, its number first", at
+                )
+            lists[int(first)] = at, values[at + 1 : at + count]
+            at += count
+        return lists
+
+    def table(self, width: int, size: int | None = None, first_id: int | None = None, of: str = "nodes") -> np.ndarray:
         """Rows of an id and `width - 1` numbers, in the order of their ids, which count up from `first_id` (0 or 1)."""
         rows = self.rows(width)
         ids = rows[:, 0]
@@ -87,16 +109,16 @@ class Block:
         expected = np.arange(first, first + (len(ids) if size is None else size))
         order = np.argsort(ids, kind="stable")
         if not np.array_equal(ids[order], expected):
-            raise self._ragged(width) or self._wrong_ids(ids, expected, width)
+            raise self._ragged(width) or self._wrong_ids(ids, expected, width, of)
         return rows[order]
 
-    def _wrong_ids(self, ids: np.ndarray, expected: np.ndarray, width: int) -> InputError:
+    def _wrong_ids(self, ids: np.ndarray, expected: np.ndarray, width: int, of: str) -> InputError:
         seen: set[float] = set()
         for row, each in enumerate(ids.tolist()):
             if each in seen:
                 return self.error(f"id {each:g} is repeated in {self.name}", row * width)
             seen.add(each)
-        counts = f"it has {len(ids)} rows, and {len(expected)} nodes need ids {expected[0]} to {expected[-1]}"
+        counts = f"it has {len(ids)} rows, and {len(expected)} {of} need ids {expected[0]} to {expected[-1]}"
         missing, strange = np.setdiff1d(expected, ids), np.flatnonzero(~np.isin(ids, expected))
         if len(missing):
             row = int(np.searchsorted(expected, missing[0]))

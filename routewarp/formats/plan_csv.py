@@ -25,6 +25,7 @@ class Action(StrEnum):
     START = "start"
     VISIT = "visit"
     RELOAD = "reload"
+    BREAK = "break"
     END = "end"
     UNSERVED = "unserved"
 
@@ -38,8 +39,8 @@ def place_columns(problem: Problem) -> list[str]:
     return [] if problem.coordinates is None else ["lat", "lon"] if problem.geographic else ["x", "y"]
 
 
-def depot_id(problem: Problem) -> str:
-    return "depot" if problem.ids is None else problem.ids[0]
+def depot_id(problem: Problem, depot: int) -> str:
+    return problem.ids[depot] if problem.ids else "depot" if problem.depots == 1 else f"depot {depot}"
 
 
 def batches_cell(served: Sequence[int], own: range) -> str:
@@ -74,12 +75,16 @@ def loads(text: str, problem: Problem, as_start: bool = False) -> Plan:
     mark = numerals.decimal_mark(row.cell(column) for row in rows for column in numeric) or "."
 
     stops: dict[str, list[tuple[_Row, Visit]]] = defaultdict(list)
+    depots = _depots_by_id(problem)
     unserved, unknown = [], []
     for row in rows:
-        action = _action(problem, row)
+        depot = depots.get(row.cell("id").lower())
+        action = _action(problem, row, at_depot=depot is not None)
         if action is Action.RELOAD:
-            stops[row.cell("vehicle")].append((row, Visit(0)))
-        elif action in (Action.START, Action.END):
+            if depot is None and problem.depots > 1:
+                raise row.error("id", "is not one of the depots, so it does not say where this reload is")
+            stops[row.cell("vehicle")].append((row, Visit(depot or 0)))
+        elif action in (Action.START, Action.BREAK, Action.END):
             continue
         elif (node := ids.find(row.cell("id"), _place(problem, row))) is None:
             unknown.append(f"{row.cell('id')} (line {row.line})")
@@ -89,7 +94,20 @@ def loads(text: str, problem: Problem, as_start: bool = False) -> Plan:
             stops[row.cell("vehicle")].append((row, _visit(problem, node, row, amounts, mark)))
     strangers(unknown, as_start)
     vehicles = sorted(stops, key=lambda name: (len(name), name)) if "".join(stops).isdigit() else list(stops)
-    return assemble(problem, _in_order([stops[vehicle] for vehicle in vehicles], mark), unserved, as_start)
+    routes = _in_order([stops[vehicle] for vehicle in vehicles], mark)
+    return assemble(problem, routes, _own_names(problem, vehicles), unserved, as_start)
+
+
+def _depots_by_id(problem: Problem) -> dict[str, int]:
+    named = {depot_id(problem, depot).lower(): depot for depot in range(problem.depots)}
+    return {"0": 0} | named | {as_plain_text(name): depot for name, depot in named.items()}
+
+
+def _own_names(problem: Problem, vehicles: list[str]) -> list[str]:
+    """The names as the fleet has them, before they were guarded against becoming formulas."""
+    return [
+        name.replace("'", "", 1) if name[:1] == "'" and problem.roster.find(name) is None else name for name in vehicles
+    ]
 
 
 def _rows(text: str) -> list[_Row]:
@@ -125,8 +143,8 @@ def _below_header(lines: list[str], separator: str, offset: int) -> list[_Row]:
     ]
 
 
-def _action(problem: Problem, row: _Row) -> Action:
-    stated, at_depot = row.cell("action").lower(), row.cell("id").lower() in (depot_id(problem).lower(), "0")
+def _action(problem: Problem, row: _Row, at_depot: bool) -> Action:
+    stated = row.cell("action").lower()
     if stated and stated not in list(Action):
         raise row.error("action", f"is not one of {', '.join(Action)}")
     if stated in ("", Action.VISIT, Action.UNSERVED) and not row.cell("id"):
@@ -135,7 +153,7 @@ def _action(problem: Problem, row: _Row) -> Action:
         if stated not in ("", Action.UNSERVED):
             raise row.error("vehicle", "is empty, which only an unserved order's may be")
         return Action.UNSERVED
-    if not stated and at_depot and row.cell("id") not in (problem.ids or ())[1:]:
+    if not stated and at_depot and row.cell("id") not in (problem.ids or ())[problem.depots :]:
         return Action.RELOAD
     # An unserved order that has been given a vehicle is served.
     return Action.VISIT if stated in ("", Action.UNSERVED) else Action(stated)

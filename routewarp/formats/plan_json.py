@@ -11,21 +11,23 @@ from typing import Any
 from routewarp.formats.bounded_json import parse_json
 from routewarp.formats.numbers import exact
 from routewarp.formats.visits import Visit, assemble, check_length, strangers
+from routewarp.model.days import Day
 from routewarp.model.errors import InputError, InputWarning
 from routewarp.model.plan import Plan, Stop
 from routewarp.model.problem import Problem
 from routewarp.model.result import Improvement
 
 FORMAT = "routewarp-plan"
-VERSION = 1
+VERSIONS = (1, 2)  # The second names each route's vehicle, and is written only where that matters.
 CONVENTIONS = ("objective", "rounding", "split", "finish_in_window")
 
 
 def dumps(plan: Plan, history: Iterable[Improvement] = ()) -> str:
     problem = plan.problem
+    is_classic = not (problem.rules or problem.vehicles_differ) and plan.drivers == list(range(plan.vehicles))
     document = {
         "format": FORMAT,
-        "version": VERSION,
+        "version": 1 if is_classic else 2,
         "problem": {
             key: getattr(problem, key) for key in ("name", "num_customers", *CONVENTIONS, "capacity_names", "clock")
         }
@@ -35,7 +37,9 @@ def dumps(plan: Plan, history: Iterable[Improvement] = ()) -> str:
         **{key: _number(getattr(plan, key)) for key in ("cost", "distance", "travel_time")},
         "violations": plan.violations,
         "unserved": [_identity(problem, customer) for customer in plan.unserved],
-        "routes": [{"stops": _route(plan, index)} for index in range(plan.vehicles)],
+        "routes": [
+            ({} if is_classic else _day(day)) | {"stops": _route(plan, index)} for index, day in enumerate(plan.days)
+        ],
         "history": [
             {"seconds": round(float(seconds), 3), "cost": _number(cost), "vehicles": int(vehicles)}
             for seconds, cost, vehicles in history
@@ -44,14 +48,26 @@ def dumps(plan: Plan, history: Iterable[Improvement] = ()) -> str:
     return _layout(document) + "\n"
 
 
+def _day(day: Day) -> dict[str, Any]:
+    """A break is before the stop with that index in `stops`, which has no entry for an open start."""
+    totals = {"start": day.stops[0].start, "end": day.stops[-1].departure, "distance": day.stops[-1].distance}
+    totals |= {key: getattr(day, key) for key in ("duration", "driving", "overtime", "cost")}
+    breaks = [
+        {"before": rest.before - day.is_open(0), "start": _number(rest.start), "end": _number(rest.end)}
+        for rest in day.breaks
+    ]
+    return {"vehicle": day.name, **{key: _number(value) for key, value in totals.items()}, "breaks": breaks}
+
+
 def _route(plan: Plan, index: int) -> list[dict[str, Any]]:
-    stops = [_stop(plan.problem, stop) for stop in plan.schedule[index]]
+    day = plan.days[index]
+    stops = [_stop(plan.problem, stop) for stop in day.stops]
     if plan.batches is not None and plan.problem.batches is not None:
         for stop, served in zip(stops[1:-1], plan.batches[index], strict=True):
-            if stop["node"]:
+            if stop["node"] >= plan.problem.depots:
                 first = plan.problem.batches.of(stop["node"]).start
                 stop["batches"] = [batch - first for batch in served]
-    return stops
+    return [stop for position, stop in enumerate(stops) if not day.is_open(position)]
 
 
 def _stop(problem: Problem, stop: Stop) -> dict[str, Any]:
@@ -85,21 +101,23 @@ def _layout(value: Any, indent: str = "") -> str:
 def loads(text: str, problem: Problem, as_start: bool = False) -> Plan:
     """Only the stops and their amounts are believed: times, loads and costs are worked out again."""
     document = _document(text)
-    numbers = {_composed(each): node for node, each in enumerate(problem.ids or ()) if node}
+    numbers = {_composed(each): node for node, each in enumerate(problem.ids or ())}
+    is_classic = document["version"] in (1, "1")
     unknown: list[str] = []
 
     def known(entries: list[Any]) -> Iterator[tuple[int, Any]]:
         for entry in entries:
-            if problem.ids is not None and "id" in entry and entry.get("node") not in (0, "0"):
+            is_the_depot = entry.get("node") in (0, "0") and (is_classic or problem.depots == 1)  # whatever its id
+            if problem.ids is not None and "id" in entry and not is_the_depot:
                 name, node = str(entry["id"]), numbers.get(_composed(entry["id"]))
             else:
                 name, node = str(entry["node"]), _whole(entry["node"])
-            if node is None or node > problem.num_customers:
+            if node is None or node >= len(problem.windows):
                 unknown.append(name)
             else:
                 yield node, entry
 
-    routes = []
+    routes, vehicles = [], []
     with _field("routes"):
         listed = list(document["routes"])
     check_length(
@@ -108,13 +126,14 @@ def loads(text: str, problem: Problem, as_start: bool = False) -> Plan:
     for index, route in enumerate(listed, 1):
         with _field(f"route {index}"):
             routes.append([_visit(problem, node, stop, as_start) for node, stop in known(route["stops"])])
+            vehicles.append(str(index if is_classic else route["vehicle"]))
     with _field("unserved"):
         unserved = [node for node, _ in known(document.get("unserved") or [])]
     strangers(unknown, as_start)
     if not as_start:
         with _field("problem"):
             _compare_conventions(document.get("problem") or {}, problem)
-    return assemble(problem, routes, unserved, as_start)
+    return assemble(problem, routes, vehicles, unserved, as_start)
 
 
 def _length(entry: Any, field: str) -> int:
@@ -145,10 +164,8 @@ def _document(text: str) -> dict[str, Any]:
     document = parse_json(text)
     if not isinstance(document, dict) or document.get("format") != FORMAT:
         raise InputError(f'is JSON, but not a plan: it lacks "format": "{FORMAT}"')
-    if document.get("version") not in (VERSION, str(VERSION)):
-        raise InputError(
-            f"is a plan of version {document.get('version')!r}, but this routewarp reads version {VERSION}; upgrade it"
-        )
+    if (version := document.get("version")) not in (*VERSIONS, *map(str, VERSIONS)):
+        raise InputError(f"is a plan of version {version!r}, but this routewarp reads up to {VERSIONS[-1]}; upgrade it")
     return document
 
 
@@ -169,7 +186,7 @@ def _whole(value: Any) -> int:
 
 
 def _visit(problem: Problem, node: int, stop: dict[str, Any], as_start: bool) -> Visit:
-    if node == 0 or not {"delivery", "pickup"} & stop.keys():
+    if node < problem.depots or not {"delivery", "pickup"} & stop.keys():
         return Visit(node)
     amounts = [float(each) for side in ("delivery", "pickup") for each in stop[side]]
     if not len(stop["delivery"]) == len(stop["pickup"]) == len(problem.capacity):

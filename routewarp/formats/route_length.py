@@ -1,6 +1,7 @@
 """A benchmark file's limit on a route's length with its service times."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
@@ -9,14 +10,18 @@ from routewarp.model.problem import Problem
 
 
 def limit_length(problem: Problem, limit: float, name: str, error: Callable[[str], InputError]) -> Problem:
-    """With no waiting, the limit is the depot's closing time. `name` is the file's word for it."""
+    """With no waiting, the limit is a lone depot's closing time, or a longest day. `name` is the file's word."""
     if limit < 0:
         raise error(f"{name} must not be negative, but is {limit:g}")
     opens, closes = problem.windows.T
-    if limit == 0 or limit >= min(closes[0] - opens[0], _longest_route(problem)):
+    has_one_base = problem.depots == 1 and "open routes" not in problem.rules
+    if limit == 0 or (has_one_base and limit >= min(closes[0] - opens[0], _longest_route(problem))):
         return problem
-    if (opens > opens[0]).any():
+    if (opens > opens[0]).any() or (problem.release > opens[0]).any():
         raise error(f"a {name} of {limit:g} can bind, and is not supported together with time windows")
+    if not has_one_base:
+        fleet = [replace(kind, max_duration=min(limit, kind.max_duration or limit)) for kind in problem.fleet]
+        return problem.replace(fleet=fleet)
     windows = problem.windows.copy()
     windows[0, 1] = opens[0] + limit
     return problem.replace(windows=windows)

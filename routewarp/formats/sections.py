@@ -3,6 +3,9 @@
 import difflib
 import re
 from collections.abc import Collection, Iterator
+from functools import cached_property
+
+import numpy as np
 
 from routewarp.formats.numbers import Block
 from routewarp.model.errors import InputError
@@ -52,6 +55,41 @@ class Sections(dict[str, Block]):
 
     def title(self) -> str:
         return self["NAME"].text.strip().strip("\"'") if "NAME" in self else ""
+
+
+class NodeIds:
+    """The file's id of each row of the problem, which has the depots first, and the way back."""
+
+    def __init__(self, parts: Sections, size: int, first_id: int) -> None:
+        block = parts.get("DEPOT_SECTION")
+        listed = [] if block is None else block.values.tolist()
+        depots: dict[int, None] = {}
+        for index, each in enumerate(listed):
+            if block is not None and each != -1:
+                if not (each.is_integer() and 0 <= each - first_id < size):
+                    cause = f"the depot is node {each:g}, but the ids are {first_id} to {first_id + size - 1}"
+                    raise block.error(cause, index)
+                depots[int(each) - first_id] = None
+        first = sorted(depots) or [0]
+        self.depots = len(first)
+        self.order = np.r_[first, np.delete(np.arange(size), first)]  # each row's place in the file
+        self.ids = self.order + first_id
+
+    @cached_property
+    def _rows(self) -> dict[float, int]:
+        return {each: row for row, each in enumerate(self.ids.tolist())}
+
+    def depot(self, block: Block, node: float, index: int | None = None) -> int:
+        """The row of an id that the block has at that index, or else anywhere."""
+        if self._rows.get(node, self.depots) >= self.depots:
+            at = 2 * int((block.values[1::2] == node).argmax()) if index is None and len(block.values) > 1 else index
+            raise block.error(f"{block.name} names node {node:g}, which is not a depot", at)
+        return self._rows[node]
+
+    def customer(self, block: Block, node: float, index: int) -> int:
+        if self._rows.get(node, 0) < self.depots:
+            raise block.error(f"{block.name} names node {node:g}, which is not a customer", index)
+        return self._rows[node]
 
 
 def _blocks(text: str, known: Collection[str]) -> Iterator[Block]:

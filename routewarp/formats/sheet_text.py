@@ -24,7 +24,7 @@ class Ids:
     """Finds customers by id, also where a spreadsheet has saved 007 as 7, or 3-4 as a date."""
 
     def __init__(self, problem: Problem) -> None:
-        labels = {node: problem.label(node) for node in range(1, problem.num_customers + 1)}
+        labels = {node: problem.label(node) for node in problem.customers}
         self._exact = {label.strip(): node for node, label in labels.items()}
         self._exact |= {as_plain_text(label).strip(): node for node, label in labels.items()}
         self._by_value: dict[Decimal | str, set[int]] = defaultdict(set)

@@ -3,6 +3,7 @@
 import warnings
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +13,7 @@ from routewarp.model.errors import InputError, InputWarning
 from routewarp.model.limits import MAX_CUSTOMERS, TOLERANCE
 from routewarp.model.plan import Plan
 from routewarp.model.problem import Problem
+from routewarp.model.starting import drivers_for
 
 ENTRIES_A_BATCH = 5  # Alone on a route, a batch has that route, its start, the stop and its end. One is to spare.
 
@@ -24,14 +26,23 @@ class Visit(NamedTuple):
     batches: Sequence[int] | None = None  # counted within the customer's own batches
 
 
-def assemble(problem: Problem, routes: list[list[Visit]], unserved: Iterable[int], as_start: bool) -> Plan:
-    """Amounts that whole batches cannot make are violations. A start plan leaves such customers out instead."""
-    routes = [_merge_repeats(problem, route) for route in routes]
+def assemble(
+    problem: Problem, routes: list[list[Visit]], vehicles: Sequence[str], unserved: Iterable[int], as_start: bool
+) -> Plan:
+    """Amounts that whole batches cannot make are violations. A start plan leaves such customers out instead.
+
+    `vehicles` has the name that the file gives each route's vehicle.
+    """
+    used = [any(visit.node >= problem.depots for visit in route) for route in routes]
+    found = drivers_for(problem, list(compress(vehicles, used)), as_start)
+    drivers = [driver for driver in found if driver is not None]
+    pairs = zip(compress(routes, used), found, strict=True)
+    routes = [_merge_repeats(problem, route) for route, driver in pairs if driver is not None]
     visits: dict[int, list[Visit]] = defaultdict(list)
     for route in routes:
         for visit in route:
-            visits[visit.node].append(visit)
-    visits.pop(0, None)
+            if visit.node >= problem.depots:
+                visits[visit.node].append(visit)
 
     served, cuts = {}, {}
     for customer, stops in visits.items():
@@ -47,9 +58,10 @@ def assemble(problem: Problem, routes: list[list[Visit]], unserved: Iterable[int
     if as_start:
         routes = [[visit for visit in route if visit.node not in cuts] for route in routes]
         unserved, cuts = (), {}
+        routes = [_from_first_to_last_customer(problem, route) for route in routes]
     nodes = [[visit.node for visit in route] for route in routes]
-    stop_batches = [[next(served[node]) if node else () for node in route] for route in nodes]
-    return Plan(problem, nodes, None if problem.batches is None else stop_batches, unserved, cuts=cuts)
+    stop_batches = [[next(served[node]) if node in served else () for node in route] for route in nodes]
+    return Plan(problem, nodes, None if problem.batches is None else stop_batches, unserved, drivers=drivers, cuts=cuts)
 
 
 def check_length(problem: Problem, entries: int) -> None:
@@ -81,6 +93,12 @@ def _amounts(problem: Problem, visit: Visit) -> np.ndarray:
 
 def _all_batches(problem: Problem, customer: int) -> Sequence[int]:
     return () if problem.batches is None else problem.batches.of(customer)
+
+
+def _from_first_to_last_customer(problem: Problem, route: list[Visit]) -> list[Visit]:
+    """The vehicle of a start plan may have been given other depots since."""
+    visits = [position for position, visit in enumerate(route) if visit.node >= problem.depots]
+    return route[visits[0] : visits[-1] + 1] if visits else []
 
 
 def _merge_repeats(problem: Problem, route: list[Visit]) -> list[Visit]:

@@ -1,4 +1,4 @@
-"""A plan as GeoJSON (RFC 7946): a line for each vehicle, and points for the depot, stops and unserved orders."""
+"""A plan as GeoJSON (RFC 7946): a line for each vehicle, and points for depots, stops and unserved orders."""
 
 import json
 import math
@@ -11,7 +11,7 @@ from routewarp.model.problem import Problem
 from routewarp.model.wording import moment
 from routewarp.report import totals
 from routewarp.report.palette import ALARM, INK, colour
-from routewarp.report.sheet import Cell, Moment, distance_cell, drivers_sheet
+from routewarp.report.sheet import Cell, Moment, distance_cell, drivers_sheet, place_name, vehicle_cell
 
 Position = list[float]  # longitude first
 KINDS = {Action.VISIT.value: "stop", Action.UNSERVED.value: "unserved"}
@@ -21,10 +21,16 @@ def dumps(plan: Plan) -> str:
     problem = plan.problem
     assert problem.coordinates is not None  # check_output has refused the others
     positions = problem.coordinates[:, ::-1].tolist()
-    features = [_feature("Point", positions[0], {"kind": "depot", "marker-color": INK})]
-    for route, vehicle in zip(plan.routes, totals.vehicles(plan), strict=True):
-        parts = _cut_at_antimeridian([positions[node] for node in (0, *route, 0)])
-        about = {"kind": "route", "vehicle": vehicle.number, "stops": vehicle.stops, "trips": vehicle.trips}
+    features = [_depot(problem, depot, positions[depot]) for depot in range(problem.depots)]
+    colours: dict[Cell, str] = {None: ALARM}
+    for vehicle in totals.vehicles(plan):
+        day, name = vehicle.day, vehicle_cell(vehicle.day)
+        colours[name] = colour(vehicle.number)
+        nodes = [stop.node for position, stop in enumerate(day.stops) if not day.is_open(position)]
+        if len(nodes) == 1:  # a line needs two positions
+            nodes *= 2
+        parts = _cut_at_antimeridian([positions[node] for node in nodes])
+        about = {"kind": "route", "vehicle": name, "stops": vehicle.stops, "trips": vehicle.trips}
         about |= distance_cell(problem, vehicle.distance)
         about |= {"start": moment(problem, vehicle.start), "end": moment(problem, vehicle.end)}
         about |= {"stroke": colour(vehicle.number)}
@@ -36,11 +42,15 @@ def dumps(plan: Plan) -> str:
             about = {name: _value(problem, row[name]) for name in sheet.columns if name in row}
             if "kind" in about:  # a column of the order sheet
                 about["order_kind"] = about["kind"]
-            vehicle_number = row.get("vehicle")
-            about |= {"kind": kind, "marker-color": colour(int(vehicle_number)) if vehicle_number else ALARM}
+            about |= {"kind": kind, "marker-color": colours[row.get("vehicle")]}
             features.append(_feature("Point", [about.pop("lon"), about.pop("lat")], about))
     lines = ",\n".join(json.dumps(feature, ensure_ascii=False, allow_nan=False) for feature in features)
     return f'{{"type": "FeatureCollection", "features": [\n{lines}\n]}}\n'
+
+
+def _depot(problem: Problem, depot: int, position: Position) -> dict[str, Any]:
+    named = {"id": place_name(problem, depot)} if problem.depots > 1 else {}
+    return _feature("Point", position, {"kind": "depot", **named, "marker-color": INK})
 
 
 def _feature(shape: str, coordinates: object, properties: dict[str, Any]) -> dict[str, Any]:

@@ -25,12 +25,13 @@ def lay_out(problem: Problem) -> Layout:
     north, east = (problem.coordinates - problem.coordinates[0]).T
     east = ((east + 180) % 360 - 180) * np.cos(np.radians(problem.coordinates[0, 0]))
     points = EARTH_RADIUS_KM * np.radians(np.column_stack([east, north]))
-    return Layout(points, "Kilometres from the depot, north up; straight lines, not roads")
+    middle = "the depot" if problem.depots == 1 else "the first depot"
+    return Layout(points, f"Kilometres from {middle}, north up; straight lines, not roads")
 
 
 def _from_distances(problem: Problem) -> np.ndarray:
     """Classical scaling of a few landmarks, and every node placed by its distances to those (landmark MDS)."""
-    nodes = np.arange(problem.num_customers + 1)
+    nodes = np.arange(len(problem.windows))
     marks = nodes[:: -(-len(nodes) // LANDMARKS)]
     apart = np.minimum(problem.distance(nodes[:, None], marks), problem.distance(marks, nodes[:, None]))
     roads = apart[np.isfinite(apart) & (apart > 0)]

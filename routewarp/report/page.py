@@ -14,6 +14,7 @@ from routewarp.model.plan import Plan
 from routewarp.model.problem import Problem
 from routewarp.model.result import Improvement
 from routewarp.report import palette, stop_table, totals, unserved, wording
+from routewarp.report.itinerary import windows_of
 from routewarp.report.layout import lay_out
 from routewarp.report.sheet import detail_columns, details, place_name
 
@@ -35,7 +36,9 @@ def dumps(plan: Plan, history: Sequence[Improvement] = ()) -> str:
         "ink": palette.INK,
         "alarm": palette.ALARM,
         "hasAxes": layout.has_axes,
-        "capacities": list(zip(problem.capacity_names, problem.capacity.tolist(), strict=True)),
+        "capacities": problem.capacity_names,
+        "depots": problem.depots,
+        "vehicles": [{"title": each.title, "capacity": each.day.kind.capacity.tolist()} for each in fleet],
         "nodes": [_node(problem, node, point) for node, point in enumerate(layout.points.tolist())],
         "routes": [[_stop(line) for line in route] for route in lines],
         "unserved": plan.unserved,
@@ -59,7 +62,8 @@ def dumps(plan: Plan, history: Sequence[Improvement] = ()) -> str:
         wording=wording,
         colour=palette.colour,
         moment=wording.short_moment,
-        window=stop_table.window,
+        window=lambda node: stop_table.window(problem, windows_of(problem, node)),
+        has_breaks=any(each.day.breaks for each in fleet),
         bar=lambda start, end: _bar(day, start, end),
         style=Markup(_asset("page.css")),
         scripts=[Markup(get_plotlyjs()), Markup("\n".join(map(_asset, SCRIPTS)))],
@@ -71,17 +75,15 @@ def _asset(name: str) -> str:
 
 
 def _node(problem: Problem, node: int, point: list[float]) -> dict[str, Any]:
-    opens, closes = problem.windows[node].tolist()
     return {
         "name": place_name(problem, node),
         "at": [float(f"{each:.9g}") for each in point],
-        "window": [opens, closes if closes < math.inf else None] if stop_table.window(problem, node) else None,
         "details": list(details(problem, node).items()),
     }
 
 
 def _stop(line: stop_table.Line) -> dict[str, Any]:
-    stop = line.stop
+    stop, windows = line.step.stop, line.step.windows if line.window else []
     facts = {
         "Window": line.window,
         "Arrives": line.arrival,
@@ -94,6 +96,9 @@ def _stop(line: stop_table.Line) -> dict[str, Any]:
     return {
         "node": stop.node,
         "name": line.name,
+        "action": line.step.action,
+        "position": line.step.position,
+        "windows": [[opens, closes if closes < math.inf else None] for opens, closes in windows],
         "times": [round(time, 4) for time in (stop.arrival, stop.start, stop.departure)],
         "load": np.round(stop.load, 6).tolist(),
         "late": line.late,

@@ -13,7 +13,7 @@ from routewarp.model.plan import Plan
 from routewarp.report import totals
 from routewarp.report.layout import lay_out
 from routewarp.report.palette import ALARM, COLOURS, INK, colour
-from routewarp.report.wording import title
+from routewarp.report.wording import one_line, title
 
 CROWDED = 150  # customers; beyond it marks shrink, and the legs at the depot fade so that the routes show
 MUTED = "#6b7280"
@@ -39,7 +39,8 @@ def dumps(plan: Plan) -> bytes:
     axes.grid(color="#eef1f5")
     axes.set_axisbelow(True)
     axes.spines[:].set_color("#d7dce3")
-    figure.legend(loc="outside lower center", ncols=7, frameon=False, fontsize=9)
+    for label in figure.legend(loc="outside lower center", ncols=7, frameon=False, fontsize=9).get_texts():
+        label.set_parse_math(False)
 
     file = io.BytesIO()
     with warnings.catch_warnings():
@@ -50,21 +51,26 @@ def dumps(plan: Plan) -> bytes:
 
 def _draw(axes: Axes, plan: Plan, points: np.ndarray) -> None:
     crowding = max(1, plan.problem.num_customers / CROWDED) ** 0.5
-    legs = [(vehicle, *leg) for vehicle, route in enumerate(plan.routes, 1) for leg in pairwise([0, *route, 0])]
+    fleet, depots = totals.vehicles(plan), plan.problem.depots
+    legs = [(each.number, one.node, other.node) for each in fleet for one, other in pairwise(each.day.stops)]
     for at_depot, alpha in ((True, 0.55 / crowding), (False, 1)):
-        chosen = [leg for leg in legs if (0 in leg[1:]) == at_depot]
+        chosen = [leg for leg in legs if (min(leg[1:]) < depots) == at_depot]
         lines, colours = [points[list(leg[1:])] for leg in chosen], [colour(leg[0]) for leg in chosen]
         width = (1.0 if at_depot else 1.7) / crowding**0.5
         axes.add_collection(LineCollection(lines, colors=colours, linewidths=width, alpha=alpha))
-    if stops := [(vehicle, node) for vehicle, _, node in legs if node]:
+    if stops := [(vehicle, node) for vehicle, _, node in legs if node >= depots]:
         colours = [colour(vehicle) for vehicle, _ in stops]
         x, y = points[[node for _, node in stops]].T
         axes.scatter(x, y, s=26 / crowding, c=colours, linewidths=0, zorder=3)
-    x, y = points[0]
+    x, y = points[:depots].T
     axes.scatter(x, y, s=110, marker="s", color=INK, edgecolors="white", zorder=5, label="Depot")
+    if plan.problem.ids and 1 < depots <= len(COLOURS):
+        for name, point in zip(plan.problem.ids, points[:depots].tolist(), strict=False):
+            axes.annotate(one_line(name), point, (7, 7), textcoords="offset points", color=INK, parse_math=False)
     if plan.unserved:
         x, y = points[list(plan.unserved)].T
         axes.scatter(x, y, s=40, marker="x", color=ALARM, zorder=4, label="Unserved")
     if plan.vehicles <= len(COLOURS):
-        for vehicle in range(1, plan.vehicles + 1):
-            axes.plot([], [], color=colour(vehicle), linewidth=2, label=f"Vehicle {vehicle}")
+        for each in fleet:
+            # A legend leaves out a label that starts with an underscore.
+            axes.plot([], [], color=colour(each.number), linewidth=2, label=f" {each.title}")

@@ -1,4 +1,4 @@
-"""The drivers' sheet: one row for each stop, reload and unserved order. The .csv and .xlsx files both hold it."""
+"""The drivers' sheet: one row for each stop, reload, break and unserved order. The .csv and .xlsx files both hold it."""
 
 import math
 from collections.abc import Iterator
@@ -7,9 +7,11 @@ from typing import NamedTuple
 import numpy as np
 
 from routewarp.formats.plan_csv import Action, amount_column, batches_cell, depot_id, place_columns
-from routewarp.model.plan import Plan, Stop
+from routewarp.model.days import Day
+from routewarp.model.plan import Plan
 from routewarp.model.problem import Problem
 from routewarp.report import unserved
+from routewarp.report.itinerary import itinerary
 from routewarp.report.totals import has_windows, is_timed
 
 
@@ -32,19 +34,20 @@ def drivers_sheet(plan: Plan) -> Sheet:
     renamed = _free_names(detail_columns(problem), taken=[*columns, "batches"])
     rows = []
     for node, row in (*_stop_rows(plan), *_unserved_rows(plan)):
-        row = {name: cell for name, cell in (row | _place(problem, node)).items() if name in columns}
-        rows.append(row | {renamed[name]: text for name, text in details(problem, node).items()})
+        own = row if node is None else _place(problem, node) | row
+        rows.append({name: cell for name, cell in own.items() if name in columns})
+        if node is not None:
+            rows[-1] |= {renamed[name]: text for name, text in details(problem, node).items()}
     return Sheet([*columns, *renamed.values()], rows)
 
 
-def action(stops: list[Stop], position: int) -> Action:
-    if stops[position].node:
-        return Action.VISIT
-    return {0: Action.START, len(stops) - 1: Action.END}.get(position, Action.RELOAD)
-
-
 def place_name(problem: Problem, node: int) -> str:
-    return problem.label(node) if node else depot_id(problem)
+    return problem.label(node) if node >= problem.depots else depot_id(problem, node)
+
+
+def vehicle_cell(day: Day) -> str | int:
+    """Its name, or where it has none its number from 1."""
+    return day.name if day.kind.name else day.driver + 1
 
 
 def details(problem: Problem, node: int) -> dict[str, str]:
@@ -86,19 +89,23 @@ def _free_names(names: list[str], taken: list[str]) -> dict[str, str]:
     return renamed
 
 
-def _stop_rows(plan: Plan) -> Iterator[tuple[int, Row]]:
+def _stop_rows(plan: Plan) -> Iterator[tuple[int | None, Row]]:
+    """Each with its node. A break has none."""
     problem = plan.problem
-    for vehicle, stops in enumerate(plan.schedule, 1):
+    for route, day in enumerate(plan.days):
         trip = 1
-        for position, stop in enumerate(stops):
-            kind = action(stops, position)
-            trip += kind is Action.RELOAD
-            row: Row = {"vehicle": vehicle, "trip": trip, "stop": position, "action": kind.value}
+        for step in itinerary(problem, day):
+            stop, position = step.stop, step.position
+            trip += step.action is Action.RELOAD
+            row: Row = {"vehicle": vehicle_cell(day), "trip": trip, "stop": position, "action": step.action.value}
             row |= {name: Moment(getattr(stop, name)) for name in ("arrival", "start", "departure")}
-            row |= _amounts(problem, drop=stop.delivery, collect=stop.pickup, load=stop.load)
-            row |= distance_cell(problem, stop.distance)
-            if stop.node and plan.batches is not None and problem.batches is not None:
-                row["batches"] = batches_cell(plan.batches[vehicle - 1][position - 1], problem.batches.of(stop.node))
+            row |= _window(*step.window) | _amounts(problem, load=stop.load)
+            if position is None:
+                yield None, row
+                continue
+            row |= _amounts(problem, drop=stop.delivery, collect=stop.pickup) | distance_cell(problem, stop.distance)
+            if step.action is Action.VISIT and plan.batches is not None and problem.batches is not None:
+                row["batches"] = batches_cell(plan.batches[route][position - 1], problem.batches.of(stop.node))
             yield stop.node, row
 
 
@@ -109,7 +116,7 @@ def _unserved_rows(plan: Plan) -> Iterator[tuple[int, Row]]:
         for stop in stops:  # some batches of an unserved order may have a stop
             left[:, stop.node] -= stop.delivery, stop.pickup
     for node, reason in reasons.items():
-        row: Row = {"action": Action.UNSERVED.value, "reason": reason}
+        row: Row = {"action": Action.UNSERVED.value, "reason": reason} | _window(*problem.windows[node].tolist())
         yield node, row | _amounts(problem, drop=left[0, node], collect=left[1, node])
 
 
@@ -121,11 +128,13 @@ def _amounts(problem: Problem, **sides: np.ndarray) -> Row:
     }
 
 
+def _window(opens: float, closes: float) -> Row:
+    has_end = closes < math.inf
+    return {"open": Moment(opens) if opens or has_end else None, "close": Moment(closes) if has_end else None}
+
+
 def _place(problem: Problem, node: int) -> Row:
-    opens, closes = problem.windows[node].tolist()
-    row: Row = {"id": node if node and problem.ids is None else place_name(problem, node)}
-    row |= {"open": Moment(opens) if opens or closes < math.inf else None}
-    row |= {"close": Moment(closes) if closes < math.inf else None}
+    row: Row = {"id": node if node >= problem.depots and problem.ids is None else place_name(problem, node)}
     if problem.coordinates is not None:
         row |= zip(place_columns(problem), problem.coordinates[node].tolist(), strict=True)
     return row

@@ -45,11 +45,13 @@ def _fleet(plan: Plan) -> list[str]:
 
 
 def _table(problem: Problem, fleet: list[totals.Vehicle]) -> list[str]:
-    columns = {"Vehicle": [str(each.number) for each in fleet], "Stops": [str(each.stops) for each in fleet]}
+    columns = {"Vehicle": [one_line(each.day.name) for each in fleet], "Stops": [str(each.stops) for each in fleet]}
     if problem.reloads:
         columns["Trips"] = [str(each.trips) for each in fleet]
     columns["Distance"] = [length(problem, each.distance) for each in fleet]
     if totals.is_timed(problem):
+        if problem.departure == "latest" or problem.rules:
+            columns["Start"] = [moment(problem, each.start) for each in fleet]
         columns["Back"] = [moment(problem, each.end) for each in fleet]
     for k, name in enumerate(problem.capacity_names):
         columns[f"Peak {one_line(name)}"] = [f"{each.fullness[k]:.0%}" for each in fleet]

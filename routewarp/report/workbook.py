@@ -1,6 +1,7 @@
 """The drivers' sheet as an .xlsx workbook that prints one vehicle a page."""
 
 import io
+import math
 import re
 from collections.abc import Iterator
 
@@ -16,7 +17,7 @@ from routewarp.model.plan import Plan
 from routewarp.model.problem import Problem
 from routewarp.model.wording import on_calendar
 from routewarp.report import totals
-from routewarp.report.sheet import Cell, Moment, Row, Sheet, distance_cell, drivers_sheet
+from routewarp.report.sheet import Cell, Moment, Row, Sheet, distance_cell, drivers_sheet, vehicle_cell
 from routewarp.report.wording import one_line
 
 MINUTES_A_DAY = 24 * 60
@@ -27,6 +28,7 @@ ESCAPE = re.compile("_(?=x[0-9A-Fa-f]{4}_)")  # Excel would show the text `_x000
 HEADER_FONT, HEADER_FILL = Font(bold=True, color="FFFFFF"), PatternFill("solid", fgColor="1F2937")
 FILLS = {action.value: PatternFill("solid", fgColor="EEF1F5") for action in (Action.START, Action.RELOAD, Action.END)}
 FILLS[Action.UNSERVED.value] = PatternFill("solid", fgColor="FDE8E8")
+FILLS[Action.BREAK.value] = PatternFill("solid", fgColor="E3F6EC")
 RULE = Border(top=Side(style="thin"))
 
 
@@ -46,10 +48,13 @@ def dumps(plan: Plan) -> bytes:
 def _vehicle_rows(plan: Plan) -> Iterator[Row]:
     problem = plan.problem
     for each in totals.vehicles(plan):
-        row: Row = {"vehicle": each.number, "stops": each.stops, "trips": each.trips}
+        row: Row = {"vehicle": vehicle_cell(each.day), "stops": each.stops, "trips": each.trips}
         row |= distance_cell(problem, each.distance)
         if totals.is_timed(problem):
-            row |= {"start": Moment(each.start), "end": Moment(each.end), "waiting": round(each.waiting, 2)}
+            row |= {"start": Moment(each.start), "end": Moment(each.end), "waiting": round(each.day.waiting, 2)}
+        if problem.rules:
+            row |= {name: round(getattr(each.day, name), 2) for name in ("duration", "overtime")}
+            row |= {"cost": round(each.day.cost, 2) if each.day.cost < math.inf else None}
         shares = zip(problem.capacity_names, each.fullness, strict=True)
         yield row | {f"peak_{name}_percent": round(100 * share) for name, share in shares}
 
@@ -89,7 +94,7 @@ def _put(cell: SheetCell, value: Cell, problem: Problem) -> None:
 
 
 def _mark_vehicles(page: Worksheet, rows: list[Row]) -> None:
-    """Shade the rows at the depot, and begin a page for each vehicle and for the unserved orders."""
+    """Shade the rows that are no visits, and begin a page for each vehicle and for the unserved orders."""
     for index, (row, cells) in enumerate(zip(rows, page.iter_rows(min_row=2), strict=True)):
         begins = index > 0 and row.get("vehicle") != rows[index - 1].get("vehicle")
         if begins and len(page.row_breaks) < MOST_PAGE_BREAKS:

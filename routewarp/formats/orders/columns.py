@@ -8,30 +8,33 @@ from dataclasses import dataclass
 from routewarp.formats.orders.cells import plain
 from routewarp.formats.orders.clock import MINUTES_IN
 from routewarp.formats.orders.faults import Faults, nearest, some, suggestion
-from routewarp.formats.orders.headings import Meaning, meaning, time_unit
-from routewarp.formats.orders.settings import (
+from routewarp.formats.orders.fields import (
     GEOGRAPHIC,
     MAPPED_FIELDS,
     OWN_FIELDS,
     PLANAR,
     ROW_NUMBER,
+    RULE_FIELDS,
+    RULE_TIMES,
     SIDES,
     TIME_FIELDS,
-    Settings,
-    load_columns,
 )
+from routewarp.formats.orders.headings import Meaning, is_unrelated, meaning, time_unit
+from routewarp.formats.orders.settings import Settings, load_columns
 from routewarp.formats.orders.sheet import Sheet
 from routewarp.formats.orders.table import column_letter
 from routewarp.formats.orders.values import Kind, kind_of
 from routewarp.model.errors import InputWarning
 
 ALIASES = {"latitude": "lat", "longitude": "lon", "lng": "lon"}
+_RULE_LIKENESS = 0.85  # `skill` and `open2` are that near to ours; `form` and `opened` are not.
 _NUMERIC = re.compile(r"[+-]?[.,:/ ]*\d[\d.,:/ ]*([ap]\.?m\.?|min)?", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
 class Layout:
     ours: dict[str, int]  # The column of each name that we read.
+    rules: dict[str, int]  # The same for the columns that state rules.
     others: dict[str, int]  # The columns that are carried to the output, by heading.
     ids_are_rows: bool
 
@@ -55,19 +58,20 @@ def header_score(settings: Settings) -> Callable[[list[str]], int]:
 def read_layout(sheet: Sheet, settings: Settings, faults: Faults) -> Layout:
     number, headings = sheet.header
     place = f"{sheet.table.source}, row {number}" if number else sheet.table.source
-    required = ("id", *settings.depot.axes)
+    required = ("id", *settings.axes)
     on_request = [field for field in MAPPED_FIELDS if field in settings.columns]
     ends = () if "window" in on_request else ("open", "close")
     wanted = (*required, *ends, *on_request, "service", *load_columns(settings.items))
+    wanted += RULE_FIELDS * settings.has_rules
     names = [plain(heading) for heading in headings]
     ids_are_rows = plain(settings.columns.get("id", "")) == plain(ROW_NUMBER) and plain(ROW_NUMBER) not in names
+    free = set(names).difference(settings.carry, map(plain, settings.columns.values()))
     ours: dict[str, int] = {}
     for field in wanted[ids_are_rows:]:
         mapped = settings.columns.get(field)
         if mapped:
             matches = [index for index, name in enumerate(names) if name == plain(mapped)]
         else:
-            free = set(names).difference(settings.carry, map(plain, settings.columns.values()))
             matches = [index for index, name in enumerate(names) if name in free and ALIASES.get(name, name) == field]
         if len(matches) > 1:
             faults.add(place, f"columns {' and '.join(map(column_letter, matches))} are both {field!r}; keep one")
@@ -79,16 +83,18 @@ def read_layout(sheet: Sheet, settings: Settings, faults: Faults) -> Layout:
         elif field in required:
             faults.add(place, f"there is no column {field!r}; {_missing_hint(field, headings)}")
 
+    rules = {field: ours.pop(field) for field in RULE_FIELDS if field in ours}
+    read_only = {*ours.values(), *(column for field, column in rules.items() if field in (*RULE_TIMES, "setup"))}
     others: dict[str, int] = {}
     for index, heading in enumerate(headings):
-        if index in ours.values() or not (heading or any(sheet.columns[index])):
+        if index in read_only or not (heading or any(sheet.columns[index])):
             continue
         letter = column_letter(index)
         others[f"{heading} ({letter})" if heading in others else heading or f"column {letter}"] = index
-        if heading and names[index] not in settings.carry:
-            _question(f"{place}, column {heading}", heading, sheet.columns[index], ours, settings, faults)
+        if heading and names[index] not in settings.carry and index not in rules.values():
+            _question(f"{place}, column {heading}", heading, sheet.columns[index], ours | rules, settings, faults)
     _check_time_units(sheet, ours, settings)
-    return Layout(ours, others, ids_are_rows)
+    return Layout(ours, rules, others, ids_are_rows)
 
 
 def _check_time_units(sheet: Sheet, ours: dict[str, int], settings: Settings) -> None:
@@ -125,9 +131,19 @@ def _question(
     way_out = f"to only pass it on to the output, write `carry: [{heading}]`"
     if cause := objection(heading, cells, ours, list(settings.items), list(load_columns(settings.items))):
         faults.add(place, f"{cause} ({way_out})")
-    elif not faults.found and (found := looks_like(heading, cells)):  # After a fault, the advice could be wrong.
-        message = f"{place}: not used for planning; {_how_to_use(heading, found, ours, settings)}; {way_out}"
-        warnings.warn(message, InputWarning, stacklevel=2)
+    elif not faults.found and (advice := _advice(heading, cells, ours, settings)):  # After a fault, it could be wrong.
+        warnings.warn(f"{place}: not used for planning; {advice}; {way_out}", InputWarning, stacklevel=2)
+
+
+def _advice(heading: str, cells: Sequence[str], ours: Collection[str], settings: Settings) -> str:
+    name, found = plain(heading), looks_like(heading, cells)
+    if not settings.has_rules and name in RULE_FIELDS and not (found and name == "from"):
+        return "it states a rule only in a problem with `version: 2`"
+    if settings.has_rules and any(cells) and not is_unrelated(heading):
+        meant = nearest(name, [field for field in RULE_FIELDS if field not in ours], likeness=_RULE_LIKENESS)
+        if meant:
+            return f"to use it, write `columns: {{{meant}: {heading}}}`"
+    return _how_to_use(heading, found, ours, settings) if found else ""
 
 
 def objection(heading: str, cells: Sequence[str], ours: Collection[str], items: list[str], loads: list[str]) -> str:

@@ -10,8 +10,8 @@ import numpy as np
 
 from routewarp.formats.orders import numerals
 from routewarp.formats.orders.faults import ranges
+from routewarp.formats.orders.fields import GEOGRAPHIC, PLANAR, TIME_FIELDS
 from routewarp.formats.orders.headings import TIME_UNITS
-from routewarp.formats.orders.settings import GEOGRAPHIC, PLANAR, TIME_FIELDS
 from routewarp.formats.orders.sheet import Sheet
 from routewarp.formats.orders.values import LONGEST_VALUE, Kind, kind_of_cell
 from routewarp.model.errors import InputWarning

@@ -15,9 +15,19 @@ from routewarp.formats.orders.columns import looks_like, objection, own_name
 from routewarp.formats.orders.dates import Calendar
 from routewarp.formats.orders.extra_rows import without_totals, without_units
 from routewarp.formats.orders.faults import Faults
+from routewarp.formats.orders.fields import (
+    GEOGRAPHIC,
+    MAPPED_FIELDS,
+    PLANAR,
+    ROW_NUMBER,
+    RULE_FIELDS,
+    SIDES,
+    parser,
+    skill_names,
+)
 from routewarp.formats.orders.guessing import Guess
 from routewarp.formats.orders.headings import is_unrelated, meaning, time_unit
-from routewarp.formats.orders.settings import GEOGRAPHIC, MAPPED_FIELDS, PLANAR, ROW_NUMBER, SIDES, parser
+from routewarp.formats.orders.rule_guessing import pinned_kinds
 from routewarp.formats.orders.sheet import Sheet, parse_cells, read_sheet, readable
 from routewarp.formats.orders.starter import Starter
 from routewarp.formats.orders.table import find_header
@@ -29,6 +39,13 @@ from routewarp.model.limits import MAX_CUSTOMERS
 ORDERS_A_VEHICLE = 10  # Sets the guessed capacity, so that the first plan has routes of a usual length.
 USUAL_OPENING_HOUR = 7
 HEADER_WIDTH = 300  # Cells of a row that are enough to know a header by.
+RULE_REMARKS = {
+    "priority": "the highest is served first",
+    "prize": "such an order may be left out",
+    "group": "one row of each group is served",
+    "vehicle": "only this vehicle may serve it",
+    "from": "the row where it is picked up",
+}
 
 
 class Fit(NamedTuple):
@@ -59,7 +76,7 @@ def _header_score(cells: list[str]) -> int:
 
 
 def _fit(sheet: Sheet, guess: Guess, named_as: str, code_page: str | None) -> Fit:
-    fields, headings = guess.fields, sheet.header[1]
+    fields, headings = guess.fields | guess.rules, sheet.header[1]
     axes = PLANAR if "x" in fields else GEOGRAPHIC
     capacity = {name: _capacity(sheet, columns) for name, columns in guess.capacities.items()} or {"weight": 1000.0}
     times = window_unit(sheet, [fields[end] for end in ("open", "close") if end in fields])
@@ -83,6 +100,8 @@ def _fit(sheet: Sheet, guess: Guess, named_as: str, code_page: str | None) -> Fi
         carry=tuple(headings[column] for column in carry),
         units={key: unit for key, unit in keys.items() if unit not in ("clock", None)},
         code_page=code_page,
+        skills=tuple(sorted(skill_names(" ".join(sheet.columns[fields["skills"]])))) if "skills" in fields else (),
+        kinds=tuple(pinned_kinds(sheet.columns[fields["vehicle"]])) if "vehicle" in fields else (),
         split=len(set(ids)) < len(ids),
         guessed=True,
     )
@@ -98,8 +117,10 @@ def _fit(sheet: Sheet, guess: Guess, named_as: str, code_page: str | None) -> Fi
 def _mapped(headings: list[str], guess: Guess, times: str, service_unit: str | None) -> list[tuple[str, str, str]]:
     units = {"open": times, "close": times, "service": service_unit or "minutes", "x": "km", "y": "km"}
     mapped = [] if "id" in guess.fields else [("id", f"the {ROW_NUMBER}", "")]
-    for name, column in sorted(guess.fields.items(), key=lambda each: (each[0] != "id", each[1])):
+    for name, column in sorted((guess.fields | guess.rules).items(), key=lambda each: (each[0] != "id", each[1])):
         remarks = [f"in {units[name]}"] if units.get(name, "clock") != "clock" else []
+        if name in RULE_REMARKS:
+            remarks.append(RULE_REMARKS[name])
         if name in guess.by_values:
             remarks.append("by its values")
         mapped.append((name, headings[column], ", ".join(remarks)))
@@ -113,6 +134,8 @@ def _is_own(name: str, heading: str) -> bool:
 
 def _would_be_refused(sheet: Sheet, column: int, fields: dict[str, int], capacity: dict[str, float]) -> bool:
     heading, loads = sheet.header[1][column], [f"{side}_{name}" for side in SIDES for name in capacity]
+    if plain(heading) in RULE_FIELDS and plain(heading) not in fields:  # Its values do not suit that rule.
+        return True
     if plain(heading) in SIDES and len(capacity) == 1:  # The reader would add it to that capacity.
         return True
     return bool(objection(heading, sheet.columns[column], fields, list(capacity), loads))

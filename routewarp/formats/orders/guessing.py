@@ -12,8 +12,9 @@ from routewarp.formats.orders.clock import DAY
 from routewarp.formats.orders.columns import own_name
 from routewarp.formats.orders.dates import Calendar, proven_order
 from routewarp.formats.orders.faults import Faults
+from routewarp.formats.orders.fields import GEOGRAPHIC, OWN_FIELDS, PLANAR, SIDES
 from routewarp.formats.orders.headings import is_unrelated, meaning, preference, words_of
-from routewarp.formats.orders.settings import GEOGRAPHIC, OWN_FIELDS, PLANAR, SIDES
+from routewarp.formats.orders.rule_guessing import guess_rules
 from routewarp.formats.orders.sheet import Sheet, parse_cells, readable
 from routewarp.formats.orders.values import SAMPLE, Kind, kind_of
 
@@ -23,7 +24,10 @@ _PRECISE = re.compile(r"-?\d{1,3}[.,]\d{3,}")  # Degrees need three decimals to 
 
 
 class Guess:
-    """`fields` has the column of each of our names that was found, and `by_values` those that no heading gave away."""
+    """`fields` has the column of each of our names that was found, and `by_values` those that no heading gave away.
+
+    `rules` has the columns that state rules.
+    """
 
     def __init__(self, sheet: Sheet) -> None:
         self._sheet, self._headings = sheet, sheet.header[1]
@@ -31,10 +35,11 @@ class Guess:
         self.by_values: set[str] = set()
         names = [own_name(heading) for heading in self._headings]
         self.fields = {name: names.index(name) for name in OWN_FIELDS if name in names}
+        self.rules = guess_rules(sheet)
         self._meanings = {
             column: found
             for column in sorted(range(len(names)), key=self._preference)
-            if column not in self.fields.values()
+            if column not in (*self.fields.values(), *self.rules.values())
             and (found := meaning(self._headings[column], self._kinds[column]))
             and not found.doubtful
         }
@@ -62,7 +67,7 @@ class Guess:
         self.by_values.update(columns)
 
     def _unexplained(self, *kinds: Kind) -> list[int]:
-        known = {*self.fields.values(), *self._meanings}
+        known = {*self.fields.values(), *self.rules.values(), *self._meanings}
         free = (column for column, kind in enumerate(self._kinds) if kind in kinds and column not in known)
         return [column for column in free if not is_unrelated(self._headings[column])]
 

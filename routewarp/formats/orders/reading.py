@@ -3,6 +3,7 @@
 import os
 import warnings
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -10,17 +11,23 @@ from routewarp.formats.orders.columns import header_score, read_layout
 from routewarp.formats.orders.customers import Customers
 from routewarp.formats.orders.extra_rows import without_totals, without_units
 from routewarp.formats.orders.faults import Faults
+from routewarp.formats.orders.fields import GEOGRAPHIC
+from routewarp.formats.orders.fleet import PRICES
+from routewarp.formats.orders.order_rules import OrderRules, warn_of_prizes
 from routewarp.formats.orders.records import from_records
 from routewarp.formats.orders.section import Entry, Section, load_yaml
-from routewarp.formats.orders.settings import GEOGRAPHIC, KEYS, Settings, read_settings
+from routewarp.formats.orders.settings import KEYS, Settings, read_settings
 from routewarp.formats.orders.sheet import read_sheet
 from routewarp.formats.orders.strays import warn_of_strays
 from routewarp.formats.orders.table import Row, Table, find_header
 from routewarp.formats.orders.table_files import locate, open_tables
-from routewarp.formats.orders.travel import read_matrices, travel_arguments
+from routewarp.formats.orders.travel import ask_server, own_travel, read_matrices, travel_arguments
+from routewarp.formats.text import naming
 from routewarp.model.errors import InputWarning
-from routewarp.model.limits import MAX_BATCHES, MAX_CUSTOMERS
+from routewarp.model.limits import MAX_BATCHES, MAX_CUSTOMERS, check_size
 from routewarp.model.problem import Problem
+from routewarp.model.roster import Roster
+from routewarp.model.vehicle import Vehicle
 
 
 def read_problem(
@@ -30,7 +37,7 @@ def read_problem(
     path, faults = Path(path), Faults()
     root = Section(Entry("", load_yaml(path), None), str(path), faults, KEYS)
     root.require("orders", "orders.csv")
-    orders, settings = root.get("orders", str), read_settings(root)
+    orders, settings = root.get("orders", str), read_settings(root, path.parent, faults)
     if orders is None:
         faults.raise_if_any()
     given = {"objective": objective, "rounding": rounding, "split": split}
@@ -42,10 +49,10 @@ def read_problem(
 def from_orders(orders: Any, **keys: Any) -> Problem:
     """A problem from a list of dicts, a data frame, or the path of a CSV file or a workbook.
 
-    The keywords are the keys of a YAML problem: `depot`, `fleet` and `travel`, and any of the optional ones.
+    The keywords are the keys of a YAML problem: `depot` or `depots`, `fleet` and `travel`, and any of the optional ones.
     """
     faults = Faults()
-    settings = read_settings(Section(Entry("", keys, None), "from_orders", faults, KEYS))
+    settings = read_settings(Section(Entry("", keys, None), "from_orders", faults, KEYS), Path(), faults)
 
     def table() -> tuple[Table, Row]:
         is_path = isinstance(orders, str | os.PathLike)
@@ -61,32 +68,62 @@ def _open(folder: Path, file: str, settings: Settings) -> tuple[Table, Row]:
 def _problem(
     table: Callable[[], tuple[Table, Row]], folder: Path, settings: Settings, arguments: dict[str, Any], faults: Faults
 ) -> Problem:
-    if not settings.items:  # With no capacities, every column of loads would be a fault too.
+    if not (settings.items and settings.depots):  # Or every column of loads or places would be a fault too.
         faults.raise_if_any()
+    sources = {each.key: each for each in (*(kind.travel for kind in settings.kinds), settings.travel) if each}
     with faults.catching():
         most_orders = MAX_BATCHES if settings.rows_are_batches else MAX_CUSTOMERS
         sheet = without_units(read_sheet(*table(), most_orders, faults))
         layout = read_layout(sheet, settings, faults)
         sheet = without_totals(sheet, layout.ours)
         customers = Customers(sheet, layout, settings, faults)
-        matrices = read_matrices(settings.travel, folder, customers.ids, settings.decimal, settings.code_page, faults)
+        fleet = [kind.vehicle(customers.windows.minutes, faults) for kind in settings.kinds]
+        with naming(settings.place_of_fleet):
+            roster = Roster(fleet, len(sheet.rows), has_extras="extra_vehicle_cost" in arguments)
+        rules = OrderRules(sheet, layout.rules, customers, fleet, roster, faults)
+        check_size(
+            len(customers.ids) - customers.depots, matrices=any(each.files or each.osrm for each in sources.values())
+        )
+        matrices = {
+            key: read_matrices(each, folder, customers.ids, settings.decimal, settings.code_page, faults)
+            for key, each in sources.items()
+        }
     faults.raise_if_any()
 
     def name(node: int) -> str:
-        order = f"{sheet.table.source}, row {customers.first_rows[node]}: order {customers.ids[node]}"
-        return order if node else "the depot"
+        if node < customers.depots:
+            return "the depot" if customers.depots == 1 else f"depot {customers.ids[node]}"
+        return f"{sheet.table.source}, row {customers.first_rows[node]}: order {customers.ids[node]}"
 
-    points, geographic = customers.coordinates, settings.depot.axes == GEOGRAPHIC
+    points, geographic = customers.coordinates, settings.axes == GEOGRAPHIC
     if points is not None:
         warn_of_strays(points, geographic, name)
     _warn_of_clashes(arguments, settings)
-    travel = travel_arguments(settings.travel, matrices, customers.ids, points, arguments["objective"])
-    return Problem(**arguments, **customers.arguments(), **travel, geographic=geographic, clock=True)
+    for key, each in sources.items():
+        matrices[key] |= ask_server(each, customers.ids, points)
+    arguments = arguments | travel_arguments(
+        settings.travel, matrices[settings.travel.key], points, arguments["objective"]
+    )
+    arguments |= customers.arguments() | rules.arguments | _fleet_arguments(settings, fleet, matrices)
+    warn_of_prizes(sheet.table.source, customers.ids, arguments)
+    return Problem(**arguments, geographic=geographic, clock=True)
+
+
+def _fleet_arguments(settings: Settings, fleet: list[Vehicle], matrices: dict[Any, Any]) -> dict[str, Any]:
+    if settings.has_like_vehicles:
+        stated = {key: getattr(fleet[0], key) for key in ("capacity", "vehicle_cost", "distance_cost")}
+        return stated | {"vehicles": fleet[0].number, "reloads": bool(fleet[0].reloads)}
+    return {
+        "fleet": [
+            replace(vehicle, **own_travel(kind.travel, matrices[kind.travel.key])) if kind.travel else vehicle
+            for kind, vehicle in zip(settings.kinds, fleet, strict=True)
+        ]
+    }
 
 
 def _warn_of_clashes(arguments: dict[str, Any], settings: Settings) -> None:
     """These are no faults, since an option of the command line can bring them about."""
-    prices = [key for key in ("vehicle_cost", "distance_cost") if key in arguments]
+    prices = [key for key in PRICES if any(key in kind.fields for kind in settings.kinds)]
     if prices and arguments["objective"] != "cost":
         message = f"the objective {arguments['objective']!r} does not count {' and '.join(prices)}; 'cost' does"
         warnings.warn(message, InputWarning, stacklevel=2)

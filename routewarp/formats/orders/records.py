@@ -14,7 +14,7 @@ def from_records(orders: Any, settings: Settings) -> tuple[Table, Row]:
     records = _records(orders)
     names = list(dict.fromkeys(name for record in records for name in record))
     if not records:  # A day with no orders lacks no column.
-        names = list(({field: field for field in ("id", *settings.depot.axes)} | dict(settings.columns)).values())
+        names = list(({field: field for field in ("id", *settings.axes)} | dict(settings.columns)).values())
     rows = [(number, [as_text(record.get(name)) for name in names]) for number, record in enumerate(records, 1)]
     return Table("orders", lambda: iter(rows)), (0, [as_text(name) for name in names])
 

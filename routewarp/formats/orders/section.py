@@ -22,6 +22,13 @@ class Entry(NamedTuple):
     line: int | None
 
 
+class Cell(NamedTuple):
+    """A value that stood in a sheet."""
+
+    heading: str
+    text: str
+
+
 def load_yaml(path: Path) -> yaml.MappingNode:
     root = read_nodes(path)
     if not isinstance(root, yaml.MappingNode):
@@ -58,6 +65,14 @@ class Section:
     def is_mapping(self, key: str) -> bool:
         return key in self and _is_mapping(self.entries[key].value)
 
+    def is_list(self, key: str) -> bool:
+        return key in self and _items(self.entries[key].value) is not None
+
+    def is_null(self, key: str) -> bool:
+        """Whether the value is Python's None or YAML's null, which is more than being left empty."""
+        value = self.entries[key].value if key in self.entries else ""
+        return value is None or (isinstance(value, yaml.ScalarNode) and value.value in _NULL and key not in self)
+
     def fault(self, key: str, cause: str) -> None:
         self._faults.add(self.place(key), cause)
 
@@ -84,13 +99,15 @@ class Section:
 
     def number(self, key: str, parse: Callable[[str, str | None], T]) -> T | None:
         """A value whose parser takes the decimal mark. YAML's own is the point, but it has no say on a comma."""
-        return self.get(key, lambda text: parse(text, self.decimal or ("." if "." in text else None)))
+        is_typed = key in self and not isinstance(self.entries[key].value, Cell)
+        return self.get(key, lambda text: parse(text, self.decimal or ("." if is_typed and "." in text else None)))
 
     def names(self, key: str) -> list[str]:
-        """A list of names, or a single one."""
+        """A list of names, or a single one. A sheet's cell has them between commas or semicolons."""
         value = self.entries[key].value if key in self else []
-        value = value.value if isinstance(value, yaml.SequenceNode) else value
-        texts = [_text(each) for each in (value if isinstance(value, list | tuple) else [value])]
+        if isinstance(value, Cell):
+            value = re.split("[,;]", value.text)
+        texts = list(map(_text, _as_list(value)))
         if None in texts:
             self.fault(key, "this must be a list of names")
         return [text for text in texts if text]
@@ -99,7 +116,23 @@ class Section:
         """The mapping under a key, with the keys that it may have (None for any)."""
         if key in self and not self.is_mapping(key):
             self.fault(key, "this must hold `key: value` pairs, with a space after each colon")
-        entry = self.entries.get(key, Entry(key, None, self._line))
+        return self._below(self.entries.get(key, Entry(key, None, self._line)), known)
+
+    def sections(self, key: str, known: Sequence[str]) -> list["Section"]:
+        """The mappings that are listed under a key, or the one that stands there."""
+        if not self.is_list(key):
+            return [self.section(key, known)] if key in self else []
+        sections = []
+        for number, item in enumerate(_as_list(self.entries[key].value), 1):
+            line = item.start_mark.line + 1 if isinstance(item, yaml.Node) else None
+            entry = Entry(f"{self.entries[key].name}[{number}]", item, line)
+            if _is_mapping(item):
+                sections.append(self._below(entry, known))
+            else:
+                self._add(entry, "this must hold `key: value` pairs, with a space after each colon")
+        return sections
+
+    def _below(self, entry: Entry, known: Sequence[str] | None) -> "Section":
         below = Section(entry, self._source, self._faults, known, (*self._trail, entry.name))
         below.decimal = self.decimal
         return below
@@ -108,12 +141,24 @@ class Section:
         self._faults.add(self._place(entry), cause)
 
     def _place(self, entry: Entry) -> str:
+        if isinstance(entry.value, Cell):
+            return f"{self._source}, column {entry.value.heading}"
         line = f", line {entry.line}" if entry.line else ""
         return f"{self._source}{line}, {'.'.join((*self._trail, entry.name))}"
 
 
 def _is_mapping(value: object) -> bool:
     return isinstance(value, yaml.MappingNode | Mapping)
+
+
+def _items(value: object) -> list[Any] | None:
+    if isinstance(value, yaml.SequenceNode):
+        return value.value
+    return list(value) if isinstance(value, list | tuple | set | frozenset) and not isinstance(value, Cell) else None
+
+
+def _as_list(value: object) -> list[Any]:
+    return [value] if (items := _items(value)) is None else items
 
 
 def _entries(mapping: Any) -> list[Entry]:
@@ -133,4 +178,6 @@ def _text(value: object) -> str | None:
     """Empty for no value, and None for a list or a mapping."""
     if isinstance(value, yaml.ScalarNode):
         return "" if value.style is None and value.value in _NULL else value.value.strip()
-    return None if isinstance(value, yaml.Node | Mapping | list | tuple) else as_text(value)
+    if isinstance(value, Cell):
+        return value.text
+    return None if isinstance(value, yaml.Node | Mapping) or _items(value) is not None else as_text(value)

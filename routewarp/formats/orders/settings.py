@@ -1,40 +1,35 @@
 """The keys of a problem: everything about the day but the orders themselves."""
 
-from collections.abc import Callable, Collection, Mapping
+import re
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from datetime import tzinfo
-from functools import partial
+from pathlib import Path
 from typing import Any
 
 from routewarp.formats.code_pages import checked_code_page
-from routewarp.formats.orders import clock, numerals
+from routewarp.formats.orders import clock, fleet, numerals
 from routewarp.formats.orders.cells import plain
-from routewarp.formats.orders.dates import Calendar, Stamp
-from routewarp.formats.orders.faults import suggestion
+from routewarp.formats.orders.dates import Calendar
+from routewarp.formats.orders.depots import Depot, Depots, Hours
+from routewarp.formats.orders.faults import Faults
+from routewarp.formats.orders.fields import FLAGS, MAPPED_FIELDS, OWN_FIELDS, RULE_FIELDS, SIDES, flag, one_of
 from routewarp.formats.orders.section import Section
 from routewarp.formats.orders.travel import Travel, read_travel
 from routewarp.model.batches import parse_rule
 from routewarp.model.geometry import ROUNDINGS
+from routewarp.model.orders import BACKHAULS, DEPARTURES
 from routewarp.model.problem import OBJECTIVES
 
+VERSIONS = ("1", "2")
+_NEW_KEYS = ("depots", "departure", "backhauls")  # Each implies version 2.
 KEYS = (
     *("name", "objective", "rounding", "orders", "travel", "depot", "fleet", "products", "split"),
     *("finish_in_window", "columns", "carry", "decimal", "times", "dates", "time_zone", "service_unit", "encoding"),
+    *("version", *_NEW_KEYS),
 )
-GEOGRAPHIC, PLANAR = ("lat", "lon"), ("x", "y")
-OWN_FIELDS = ("id", *GEOGRAPHIC, *PLANAR, "open", "close", "service")  # Known by their headings.
-MAPPED_FIELDS = ("window", "date", "close_date")  # Read only where `columns` names them; otherwise passed on.
-TIME_FIELDS = ("open", "close", *MAPPED_FIELDS)
-ROW_NUMBER = "row number"  # Stands for a heading in `columns: {id: row number}`.
-SIDES = ("delivery", "pickup")
-MAX_CAPACITIES = 100  # Each has a column of loads, and each of those a value for every capacity.
-_DEPOT_KEYS = ("id", *GEOGRAPHIC, *PLANAR, "open", "close", "loading", "unloading")
-_PRICES = ("vehicle_cost", "distance_cost", "extra_vehicle_cost")
-_FLAGS = {"true": True, "yes": True, "on": True, "1": True, "false": False, "no": False, "off": False, "0": False}
 _MARKS = {"point": ".", "comma": ",", ".": ".", ",": ","}
 _DAY_FIRST = {"day-first": True, "month-first": False}
-
-Parser = Callable[[str, str | None], float]  # From a text and the decimal mark.
 
 
 @dataclass(frozen=True)
@@ -48,17 +43,13 @@ class Item:
 
 
 @dataclass(frozen=True)
-class Depot:
-    id: str
-    axes: tuple[str, ...]  # GEOGRAPHIC, PLANAR, or none where matrices stand in for coordinates.
-    position: tuple[float, ...]
-    hours: tuple[Stamp | None, Stamp | None]
-    place_of_close: str  # For messages.
-
-
-@dataclass(frozen=True)
 class Settings:
-    depot: Depot
+    has_rules: bool  # Whether it is of version 2.
+    depots: list[Depot]
+    axes: tuple[str, ...]  # GEOGRAPHIC, PLANAR, or none where matrices stand in for coordinates.
+    kinds: list[fleet.Kind]
+    has_like_vehicles: bool  # Whether the fleet has only the keys of version 1.
+    place_of_fleet: str  # For messages.
     travel: Travel
     items: Mapping[str, Item]  # By plain name; the capacities come first.
     columns: Mapping[str, str]  # Our name, and the sheet's.
@@ -70,6 +61,11 @@ class Settings:
     rows_are_batches: bool
     arguments: Mapping[str, Any]  # Those that go to Problem as they are.
 
+    @property
+    def hours(self) -> list[Hours]:
+        """Those of the depots, and the shifts."""
+        return [*(depot.hours for depot in self.depots), *(kind.shift for kind in self.kinds if kind.shift)]
+
 
 def load_columns(items: Mapping[str, Item]) -> dict[str, tuple[str, Item]]:
     """The side and the item of every name that a column of loads may have."""
@@ -78,98 +74,104 @@ def load_columns(items: Mapping[str, Item]) -> dict[str, tuple[str, Item]]:
     return columns | {side: (side, capacities[0]) for side in SIDES if len(capacities) == 1}
 
 
-def parser(field: str, service_unit: str = "minutes") -> Parser:
-    """What reads a column of numbers, or the depot's key of that name."""
-    if field in GEOGRAPHIC:
-        return lambda text, _: numerals.degrees(text, limit=90 if field == "lat" else 180)
-    if field == "service":
-        return partial(clock.duration, unit=service_unit)
-    return numerals.number if field in PLANAR else numerals.quantity
-
-
-def read_settings(root: Section) -> Settings:
-    """Faults go to the section's list; the settings are of use only if there are none."""
-    root.require("travel", "{speed_kmh: 40}")
-    root.require("depot", "{lat: 52.05, lon: 5.1}")
-    root.require("fleet", "{capacity: {weight: 1200}}")
-    root.decimal = _MARKS.get(root.get("decimal", _one_of(_MARKS)) or "")
+def read_settings(root: Section, folder: Path, faults: Faults) -> Settings:
+    """Faults go to the list; the settings are of use only if there are none. Paths are relative to `folder`."""
+    root.decimal = _MARKS.get(root.get("decimal", one_of(_MARKS)) or "")
     calendar = Calendar(
-        unit=root.get("times", _one_of(clock.UNITS)) or "clock",
-        day_first=_DAY_FIRST.get(root.get("dates", _one_of(_DAY_FIRST)) or ""),
+        unit=root.get("times", one_of(clock.UNITS)) or "clock",
+        day_first=_DAY_FIRST.get(root.get("dates", one_of(_DAY_FIRST)) or ""),
         zone=root.get("time_zone", _zone),
     )
+    code_page, carry = root.get("encoding", checked_code_page), {plain(name) for name in root.names("carry")}
     travel = read_travel(root)
-    depot_keys = root.section("depot", _DEPOT_KEYS)
-    depot = _depot(depot_keys, travel, calendar)
-    fleet = root.section("fleet", ("vehicles", "capacity", "reloads", *_PRICES))
-    capacity = _capacity(fleet)
-    items = _items(root.section("products", None), list(capacity))
-    split = root.get("split", _split)
-    prices = {key: fleet.number(key, numerals.amount) for key in _PRICES}
-    if "extra_vehicle_cost" in fleet and "vehicles" not in fleet:
-        fleet.fault("extra_vehicle_cost", "this prices each vehicle beyond `vehicles`, which is missing")
-    priced = "vehicle_cost" in fleet or "distance_cost" in fleet
-    arguments = {
-        "name": root.get("name", str),
-        "objective": root.get("objective", _one_of(OBJECTIVES)) or ("cost" if priced else "travel-time"),
-        "rounding": root.get("rounding", _one_of(ROUNDINGS)),
-        "finish_in_window": root.get("finish_in_window", _flag),
-        "split": split if isinstance(split, str) else None,
-        "capacity": list(capacity.values()),
-        "capacity_names": list(capacity),
-        "vehicles": fleet.number("vehicles", numerals.count),
-        "reloads": fleet.get("reloads", _flag),
-        "loading": depot_keys.number("loading", clock.duration),
-        "unloading": depot_keys.number("unloading", clock.duration),
-        **prices,
-    }
-    mapped = root.section("columns", (*OWN_FIELDS, *MAPPED_FIELDS, *load_columns(items)) if items else None)
+    depots = Depots(root, travel, calendar)
+    entries = _fleet_entries(root, folder, code_page, carry, faults)
+    kinds, capacities = fleet.read_kinds(entries, depots, calendar)
+    if not (kinds and depots.axes and all(kind.travel for kind in kinds)):
+        root.require("travel", "{speed_kmh: 40}")
+    if not depots.named and not (depots.rows and all("start" in keys for keys in entries)):
+        root.require("depot", "{lat: 52.05, lon: 5.1}")
+    root.require("fleet", "{capacity: {weight: 1200}}")
+
+    items = _items(root.section("products", None), capacities)
+    known = (*OWN_FIELDS, *MAPPED_FIELDS, *load_columns(items), *RULE_FIELDS)
+    mapped = root.section("columns", known if items else None)
     if "window" in mapped and ("open" in mapped or "close" in mapped):
         mapped.fault("window", "give either this, or open and close")
+    is_like = root.is_mapping("fleet") and _has_like_vehicles(entries[0])
+    has_rules = _version(root, "fleet" in root and not is_like, mapped) == VERSIONS[-1]
+
+    split = root.get("split", _split)
+    priced = any(key in keys for keys in entries for key in fleet.PRICES)
+    arguments = {
+        "name": root.get("name", str),
+        "objective": root.get("objective", one_of(OBJECTIVES)) or ("cost" if priced else "travel-time"),
+        "rounding": root.get("rounding", one_of(ROUNDINGS)),
+        "finish_in_window": root.get("finish_in_window", flag),
+        "split": split if isinstance(split, str) else None,
+        "capacity_names": capacities,
+        "extra_vehicle_cost": entries[0].number("extra_vehicle_cost", numerals.amount) if entries else None,
+        "depots": len(depots.rows),
+        "loading": [depot.loading for depot in depots.rows],
+        "unloading": [depot.unloading for depot in depots.rows],
+        "backhauls": root.get("backhauls", one_of(BACKHAULS)),
+        "departure": root.get("departure", one_of(DEPARTURES)) or ("latest" if has_rules else None),
+    }
     return Settings(
-        depot=depot,
+        has_rules=has_rules,
+        depots=depots.rows,
+        axes=depots.axes,
+        kinds=kinds,
+        has_like_vehicles=is_like and len(depots.rows) == 1,
+        place_of_fleet=root.place("fleet"),
         travel=travel,
         items=items,
         columns={ours: theirs for ours in mapped.entries if (theirs := mapped.get(ours, str))},
-        carry={plain(name) for name in root.names("carry")},
+        carry=carry,
         decimal=root.decimal,
         calendar=calendar,
-        service_unit=root.get("service_unit", _one_of(clock.MINUTES_IN)) or "minutes",
-        code_page=root.get("encoding", checked_code_page),
+        service_unit=root.get("service_unit", one_of(clock.MINUTES_IN)) or "minutes",
+        code_page=code_page,
         rows_are_batches=split is True,
         arguments={key: each for key, each in arguments.items() if each is not None},
     )
 
 
-def _depot(depot: Section, travel: Travel, calendar: Calendar) -> Depot:
-    given = [axes for axes in (GEOGRAPHIC, PLANAR) if any(axis in depot for axis in axes)]
-    axes = given[0] if given else () if travel.files else GEOGRAPHIC
-    if len(given) > 1:
-        depot.fault("x", "give either lat and lon, or x and y")
-    if axes == PLANAR and travel.osrm:
-        depot.fault("x", "OSRM needs lat and lon, not x and y")
-    for axis in axes:
-        depot.require(axis, "52.05")
-    position = tuple(depot.number(axis, parser(axis)) or 0.0 for axis in axes)
-    hours = depot.number("open", calendar.stamp), depot.number("close", calendar.stamp)
-    return Depot(depot.get("id", str) or "depot", axes, position, hours, depot.place("close"))
+def _fleet_entries(
+    root: Section, folder: Path, code_page: str | None, carry: Collection[str], faults: Faults
+) -> list[Section]:
+    """A mapping for each kind of vehicle."""
+    file = None if root.is_mapping("fleet") or root.is_list("fleet") else root.get("fleet", str)
+    if file and re.search(r"\.[a-z]{3,4}(#.+)?$", file, re.IGNORECASE):
+        from routewarp.formats.orders.vehicles_sheet import read_vehicles
+
+        with faults.catching():
+            return read_vehicles(folder, file, code_page, root.decimal, carry, faults)
+        return []
+    entries = root.sections("fleet", fleet.KEYS)
+    if root.is_list("fleet") and not entries:
+        root.fault("fleet", "this needs at least one kind, such as `- {name: van, capacity: 900}`")
+    return entries
 
 
-def _capacity(fleet: Section) -> dict[str, float]:
-    if not fleet.is_mapping("capacity"):
-        fleet.require("capacity", "{weight: 1200}")
-        return {"load": amount} if (amount := fleet.number("capacity", numerals.positive)) else {}
-    named = fleet.section("capacity", None)
-    if not named.entries:
-        fleet.fault("capacity", "this needs at least one name and amount, such as {weight: 1200}")
-    if len(named.entries) > MAX_CAPACITIES:
-        fleet.fault("capacity", f"this has more than the limit of {MAX_CAPACITIES} names")
-        return {}
-    if "service" in named:
-        named.fault("service", "a product's service time has this name, so a capacity cannot")
-    for key in named.entries:
-        named.require(key, "1200")
-    return {entry.name: named.number(key, numerals.positive) or 0.0 for key, entry in named.entries.items()}
+def _has_like_vehicles(keys: Section) -> bool:
+    is_flag = not keys.is_list("reloads") and all(name.lower() in FLAGS for name in keys.names("reloads"))
+    return is_flag and set(keys.entries) <= set(fleet.LIKE_VEHICLE_KEYS)
+
+
+def _version(root: Section, has_new_fleet: bool, mapped: Section) -> str:
+    new = [key for key in _NEW_KEYS if key in root] + ["this fleet"] * has_new_fleet
+    new += [f"columns.{field}" for field in mapped.entries if field in RULE_FIELDS]
+    version = root.get("version", _known_version)
+    if version == VERSIONS[0] and new:
+        root.fault("version", f"{new[0]} needs `version: {VERSIONS[-1]}`")
+    return VERSIONS[-1] if new else version or VERSIONS[0]
+
+
+def _known_version(text: str) -> str:
+    if text.removesuffix(".0") not in VERSIONS:
+        raise ValueError(f"is not a version that this routewarp reads, which are {' and '.join(VERSIONS)}")
+    return text.removesuffix(".0")
 
 
 def _items(products: Section, capacities: list[str]) -> dict[str, Item]:
@@ -186,16 +188,6 @@ def _items(products: Section, capacities: list[str]) -> dict[str, Item]:
     return items
 
 
-def _one_of(choices: Collection[str]) -> Callable[[str], str]:
-    def parse(text: str) -> str:
-        name = plain(text).replace("_", "-")
-        if name not in choices:
-            raise ValueError(f"is unknown; {suggestion(name, choices)}")
-        return name
-
-    return parse
-
-
 def _zone(name: str) -> tzinfo:
     from zoneinfo import ZoneInfo
 
@@ -207,15 +199,9 @@ def _zone(name: str) -> tzinfo:
         ) from None
 
 
-def _flag(text: str) -> bool:
-    if text.lower() not in _FLAGS:
-        raise ValueError("is neither true nor false")
-    return _FLAGS[text.lower()]
-
-
 def _split(text: str) -> bool | str:
-    if text.lower() in _FLAGS:
-        return _flag(text)
+    if text.lower() in FLAGS:
+        return flag(text)
     try:
         parse_rule(text)
     except ValueError:

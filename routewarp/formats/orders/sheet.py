@@ -9,8 +9,8 @@ from typing import TypeVar
 import numpy as np
 
 from routewarp.formats.orders.faults import Faults, ranges
+from routewarp.formats.orders.fields import GEOGRAPHIC, TIME_FIELDS, Parser, parser
 from routewarp.formats.orders.numerals import LONGEST_CELL, decimal_mark
-from routewarp.formats.orders.settings import GEOGRAPHIC, TIME_FIELDS, Parser, Settings, parser
 from routewarp.formats.orders.table import MAX_CELLS, Row, Table
 from routewarp.model.errors import InputError, InputWarning
 
@@ -43,7 +43,7 @@ class Sheet:
         faults.add_cell(self.table.source, self.rows[row], self.header[1][column], self.columns[column][row], cause)
 
 
-def read_sheet(table: Table, header: Row, most_orders: int, faults: Faults) -> Sheet:
+def read_sheet(table: Table, header: Row, most_rows: int, faults: Faults, things: str = "orders") -> Sheet:
     top, headings = header
     width = len(headings)
     # A line may end with a separator, but a cell beyond the last heading means that its row has slipped.
@@ -63,8 +63,8 @@ def read_sheet(table: Table, header: Row, most_orders: int, faults: Faults) -> S
         if any(cells[filled:]):  # Excel can save thousands of empty columns after the last.
             filled = max(index + 1 for index, cell in enumerate(cells) if cell)
         rows.append(cells[:filled])
-        if len(rows) > SPARE_ROWS * most_orders:
-            raise InputError(f"{table.source}: has more than the limit of {most_orders:,} orders")
+        if len(rows) > SPARE_ROWS * most_rows:
+            raise InputError(f"{table.source}: has more than the limit of {most_rows:,} {things}")
         if len(rows) * filled > MAX_CELLS:
             raise InputError(f"{table.source}: has more than the limit of {MAX_CELLS:,} cells")
     if short:
@@ -75,7 +75,9 @@ def read_sheet(table: Table, header: Row, most_orders: int, faults: Faults) -> S
     return Sheet(table, (top, headings[:filled]), numbers, list(zip(*padded, strict=True)) if rows else [()] * filled)
 
 
-def read_numbers(sheet: Sheet, ours: Mapping[str, int], settings: Settings, faults: Faults) -> dict[str, np.ndarray]:
+def read_numbers(
+    sheet: Sheet, ours: Mapping[str, int], decimal: str | None, service_unit: str, faults: Faults
+) -> dict[str, np.ndarray]:
     """Each of our columns but the id and the times, with NaN for a cell that is empty or bad."""
     fields = {field: column for field, column in ours.items() if field not in ("id", *TIME_FIELDS)}
     marks = {field: decimal_mark(sheet.columns[column]) for field, column in fields.items()}
@@ -85,8 +87,8 @@ def read_numbers(sheet: Sheet, ours: Mapping[str, int], settings: Settings, faul
     common = next(iter(proven)) if len(proven) == 1 else None
     numbers = {}
     for field, column in fields.items():
-        mark = settings.decimal or marks[field] or common or sheet.table.usual_mark(sheet.columns[column])
-        numbers[field] = _parse_column(sheet, column, parser(field, settings.service_unit), mark, faults)
+        mark = decimal or marks[field] or common or sheet.table.usual_mark(sheet.columns[column])
+        numbers[field] = _parse_column(sheet, column, parser(field, service_unit), mark, faults)
     return numbers
 
 

@@ -34,17 +34,20 @@ class Starter:
     carry: tuple[str, ...] = ()
     units: Mapping[str, str] = field(default_factory=dict)  # The keys `times` and `service_unit`.
     code_page: str | None = None
+    skills: tuple[str, ...] = ()  # Those that the orders need.
+    kinds: tuple[str, ...] = ()  # Of vehicle, that the orders are pinned to.
     split: bool = False
     guessed: bool = False
 
 
 def problem_text(starter: Starter) -> str:
-    """Every key is there; those that are not needed are comments."""
+    """The keys that are not needed are comments."""
     check = "CHECK, a guess: " if starter.guessed else ""
     opens, closes = starter.hours
     example = _quoted(next(iter(starter.capacity)))
     lines = [
         ("# A routewarp problem. Paths are relative to this file, and durations are minutes.", ""),
+        ("version: 2", ""),
         ("objective: travel-time", "or distance, vehicles, cost"),
         (f"orders: {_quoted(starter.orders)}", "CSV or a workbook, one order a row"),
         (
@@ -61,26 +64,21 @@ def problem_text(starter: Starter) -> str:
         ("  # distances: km.csv", ""),
         ("  # osrm: http://localhost:5000", "or your own OSRM server"),
         ("", ""),
-        ("depot:", f"{check}the middle of the orders" if check else ""),
+        ("depot:", f"{check}the middle of the orders" if check else "for several, `depots` with one under each name"),
         *((f"  {axis}: {value:.12g}", "") for axis, value in starter.position.items()),
         (f"  open: {opens}", f"{check}vehicles start loading no earlier"),
         (f"  close: {closes}" if closes else "  # close: 17:00", "and are back and unloaded by then"),
         ("  loading: 10", f"{check}before every trip"),
         ("  unloading: 10", f"{check}after every trip"),
         ("", ""),
-        ("fleet:", ""),
-        ("  capacity:", f"{check}of one vehicle; the sheet has delivery_NAME and pickup_NAME"),
-        *((f"    {_quoted(name)}: {amount:.12g}", "") for name, amount in starter.capacity.items()),
-        ("  reloads: false", "true: a vehicle may come back for another trip"),
-        ("  # vehicles: 3", "without it, as many as the plan needs"),
-        ("  # extra_vehicle_cost: 120", "allows more than `vehicles`, at this price each"),
-        ("  # vehicle_cost: 80", "for the objective cost: the price of a vehicle"),
-        ("  # distance_cost: 0.6", "and of a kilometre"),
+        *_fleet_lines(starter, check),
         ("", ""),
         ("# products:", "lets the sheet count items, as delivery_pallet"),
         (f"#   pallet: {{{example}: 250, service: 4}}", ""),
         (f"split: {str(starter.split).lower()}", "true: rows with one id may ride on different vehicles"),
         ("finish_in_window: false", "true: service must also end by an order's close"),
+        ("departure: latest", "leave as late as shortens the day; or earliest"),
+        ("# backhauls: last", "each trip's deliveries come before its pickups"),
         ("", ""),
         ("columns:" if starter.columns else "# columns:", "our name, and the sheet's own heading"),
         *(
@@ -93,6 +91,36 @@ def problem_text(starter: Starter) -> str:
     if starter.carry:
         lines.append((f"carry: [{', '.join(map(_quoted, starter.carry))}]", "only passed on to the output"))
     return "".join(f"{code:<34}  # {comment}\n" if comment else f"{code}\n" for code, comment in lines)
+
+
+def _fleet_lines(starter: Starter, check: str) -> list[tuple[str, str]]:
+    skills = f"skills: [{', '.join(map(_quoted, starter.skills))}]"
+    keys = [
+        ("capacity:", f"{check}of one vehicle; the sheet has delivery_NAME and pickup_NAME"),
+        *((f"  {_quoted(name)}: {amount:.12g}", "") for name, amount in starter.capacity.items()),
+        (skills, f"{check}all that the orders need")
+        if starter.skills
+        else ("# skills: [chilled]", "that orders may need"),
+        ("reloads: false", "true: a vehicle may come back for another trip"),
+        ("# vehicles: 3", "without it, as many as the plan needs"),
+    ]
+    if starter.kinds:
+        named = ((f"  - name: {_quoted(kind)}", f"{check}orders are pinned to it") for kind in starter.kinds)
+        return [("fleet:", ""), *(line for name in named for line in (name, *_indented(keys, 4)))]
+    keys += [
+        ("# extra_vehicle_cost: 120", "allows more than `vehicles`, at this price each"),
+        ("# vehicle_cost: 80", "for the objective cost: the price of a vehicle"),
+        ("# distance_cost: 0.6", "and of a kilometre"),
+        ("# time_cost: 0.5", "and of a minute of its day"),
+        ("# max_duration: 480", "also max_driving, max_distance and max_stops"),
+        ("# shift: {open: 07:00, close: 16:00}", ""),
+        ("# breaks: [{minutes: 30, open: 11:30, close: 13:30}]", ""),
+    ]
+    return [("fleet:", "or a list of kinds, each with a name, or a sheet of them"), *_indented(keys, 2)]
+
+
+def _indented(lines: list[tuple[str, str]], spaces: int) -> list[tuple[str, str]]:
+    return [(" " * spaces + code, comment) for code, comment in lines]
 
 
 def _quoted(text: str) -> str:

@@ -1,7 +1,7 @@
 """Where travel times and distances come from: a speed, matrix files or an OSRM server."""
 
 import warnings
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -16,7 +16,7 @@ from routewarp.formats.orders.section import Section
 from routewarp.formats.orders.table_files import locate, open_tables
 from routewarp.formats.text import MAX_BYTES
 from routewarp.model.errors import InputWarning
-from routewarp.model.limits import check_size
+from routewarp.model.validation import read_only
 
 _MATRICES = ("durations", "distances")
 _SERVER_KEYS = ("profile", "timeout_seconds", "cache_days")
@@ -29,9 +29,15 @@ class Travel:
     files: dict[str, str]  # By Problem's name for the matrix.
     osrm: Server | None
 
+    @property
+    def key(self) -> tuple[object, ...]:
+        """Equal for those that have the same matrices."""
+        return tuple(self.files.items()), self.osrm
 
-def read_travel(root: Section) -> Travel:
-    keys = root.section("travel", ("speed_kmh", *_MATRICES, "osrm", *_SERVER_KEYS))
+
+def read_travel(parent: Section) -> Travel:
+    """The problem's, or that of a kind of vehicle."""
+    keys = parent.section("travel", ("speed_kmh", *_MATRICES, "osrm", *_SERVER_KEYS))
     if "osrm" in keys:
         unused, reason = ("speed_kmh", *_MATRICES), "with `osrm`, the server gives times and distances"
     else:
@@ -57,7 +63,6 @@ def read_travel(root: Section) -> Travel:
 def read_matrices(
     travel: Travel, folder: Path, ids: Sequence[str], decimal: str | None, code_page: str | None, faults: Faults
 ) -> dict[str, np.ndarray]:
-    check_size(len(ids) - 1, matrices=bool(travel.files or travel.osrm))
     matrices = {}
     for name, file in travel.files.items():
         with faults.catching():
@@ -67,11 +72,11 @@ def read_matrices(
 
 
 def travel_arguments(
-    travel: Travel, matrices: dict[str, np.ndarray], ids: Sequence[str], points: np.ndarray | None, objective: str
+    travel: Travel, matrices: dict[str, np.ndarray], points: np.ndarray | None, objective: str
 ) -> dict[str, Any]:
-    """Problem's arguments about travel. This is where a server is asked, so call it once the files are known good."""
-    if travel.osrm and points is not None:
-        return dict(zip(_MATRICES, road_matrices(travel.osrm, points, ids), strict=True))
+    """Problem's arguments about travel."""
+    if travel.osrm:
+        return dict(matrices)
     if list(matrices) == ["durations"]:
         caution = None
         if points is None and travel.speed_kmh is None:
@@ -85,3 +90,20 @@ def travel_arguments(
     elif len(matrices) == len(_MATRICES) and travel.speed_kmh is not None:
         warnings.warn("travel has durations and distances, so speed_kmh is not used", InputWarning, stacklevel=2)
     return {**matrices, "speed": (travel.speed_kmh or NOMINAL_SPEED_KMH) / 60}
+
+
+def own_travel(travel: Travel, matrices: Mapping[str, np.ndarray]) -> dict[str, Any]:
+    """The fields of a `Vehicle`. For what it lacks, such as the distances beside its own speed, the problem's count."""
+    if travel.speed_kmh is None:
+        return dict(matrices)
+    if "durations" in matrices:
+        warnings.warn("a kind of vehicle has durations, so its speed_kmh is not used", InputWarning, stacklevel=2)
+        return dict(matrices)
+    return {**matrices, "speed": travel.speed_kmh / 60}
+
+
+def ask_server(travel: Travel, ids: Sequence[str], points: np.ndarray | None) -> dict[str, np.ndarray]:
+    """The matrices of its OSRM server, if it has one. Call it once the files are known good."""
+    if travel.osrm is None or points is None:
+        return {}
+    return dict(zip(_MATRICES, map(read_only, road_matrices(travel.osrm, points, ids)), strict=True))

@@ -1,9 +1,10 @@
-"""The time windows of a sheet and of its depot, in minutes since the midnight before the plan's first day."""
+"""The times of a sheet, its depots and its vehicles, in minutes since the midnight before the plan's first day."""
 
 import warnings
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from datetime import date, timedelta, timezone
+from datetime import date, timedelta, timezone, tzinfo
+from itertools import chain
 from math import inf, nan
 from typing import TypeVar
 
@@ -12,9 +13,11 @@ import numpy as np
 from routewarp.formats.orders.cells import Midnight
 from routewarp.formats.orders.clock import BEFORE_OPEN, DAY
 from routewarp.formats.orders.dates import Calendar, Stamp, is_date, proven_order, unclear_dates
+from routewarp.formats.orders.depots import Hours
 from routewarp.formats.orders.faults import Faults
+from routewarp.formats.orders.fields import RULE_TIMES, TIME_FIELDS
 from routewarp.formats.orders.numerals import decimal_mark
-from routewarp.formats.orders.settings import TIME_FIELDS, Settings
+from routewarp.formats.orders.settings import Settings
 from routewarp.formats.orders.sheet import Sheet, parse_cells
 from routewarp.formats.orders.values import two_times
 from routewarp.model.errors import InputWarning
@@ -28,21 +31,31 @@ Stamps = list[Stamp | None]
 
 
 class Windows:
-    """`opens` and `closes` have a value for each row, NaN where it states none; `columns` says where it stood."""
+    """By field, `times` has a value for each row, NaN where it states none, and `columns` says where it stood."""
 
     def __init__(self, sheet: Sheet, ours: dict[str, int], settings: Settings, faults: Faults) -> None:
         self._sheet, self._faults, self._settings = sheet, faults, settings
-        self._ours = {field: column for field, column in ours.items() if field in TIME_FIELDS}
+        self._ours = {field: column for field, column in ours.items() if field in (*TIME_FIELDS, *RULE_TIMES)}
         self._calendar = self._with_order(settings.calendar)
         self.columns = {end: self._first_of(end, "window", f"{end}_date", "date") for end in ENDS}
+        self.columns |= {field: column for field, column in self._ours.items() if field in RULE_TIMES}
 
-        opens, closes = self._localised(*self._with_dates(*self._stamps()))
-        self.first_day = self._first_day(opens, closes)
-        self.opens = np.maximum(self._minutes(opens[1:], closes[1:], "open"), 0)
-        self.closes = self._minutes(closes[1:], opens[1:], "close")
-        for row in np.flatnonzero(self.closes < 0).tolist():
-            self._fault(row, "close", f"is before {self.first_day}, the day on which the depot opens")
-        self.depot = self._depot_window(opens[0], closes[0])
+        stamps = dict(zip(ENDS, self._with_dates(*self._stamps()), strict=True))
+        stamps |= {field: self._parsed(field, self._calendar.stamp) for field in self._ours if field in RULE_TIMES}
+        hours = [stamp for each in settings.hours for stamp in each[:2]]
+        self._zone = self._time_zone([*hours[:1], *stamps["open"], *hours[1:], *chain(*stamps.values())])
+        stamps = {field: list(map(self._localised, each)) for field, each in stamps.items()}
+        self.first_day = self._first_day(stamps, list(map(self._localised, hours)))
+        self.times = {field: self._minutes(field, stamps) for field in stamps}
+
+    def minutes(self, hours: Hours) -> tuple[float, float]:
+        """Of a depot, a shift or a break. A time alone is on the first day."""
+        opens, closes = map(self._localised, hours[:2])
+        start = max(self._since_first_day(opens, "open"), 0.0) if opens else 0.0
+        end = self._since_first_day(closes, "close") if closes else inf
+        if end < start:
+            self._faults.add(hours.place, f"this {BEFORE_OPEN}")
+        return start, end
 
     def _first_of(self, *fields: str) -> int:
         return next((self._ours[field] for field in fields if field in self._ours), 0)
@@ -65,7 +78,7 @@ class Windows:
         if calendar.day_first is not None or not unclear:
             return calendar
         day_first = proven_order(cells)
-        depot_is_dated = any(stamp and stamp.day for stamp in self._settings.depot.hours)
+        depot_is_dated = any(stamp and stamp.day for hours in self._settings.hours for stamp in hours[:2])
         has_clear_dates = depot_is_dated or any(is_date(cell) and not unclear_dates([cell]) for cell in cells)
         if day_first is None and len(unclear) == 1 and not has_clear_dates:
             day_first, (day, month) = True, min(unclear)
@@ -98,55 +111,64 @@ class Windows:
         return self._calendar.stamp(times[0], mark), self._calendar.stamp(times[1], mark)
 
     def _with_dates(self, opens: Stamps, closes: Stamps) -> tuple[Stamps, Stamps]:
-        """With the days that the columns of dates give, and the depot's hours put first."""
+        """With the days that the columns of dates give."""
         days, last_days = (self._parsed(field, self._calendar.day) for field in ("date", "close_date"))
         for row, (day, last_day) in enumerate(zip(days, last_days, strict=True)):
             opens[row], closes[row] = _on(day, opens[row]), _on(last_day or day, closes[row])
-        depot_opens, depot_closes = self._settings.depot.hours
-        return [depot_opens, *opens], [depot_closes, *closes]
+        return opens, closes
 
-    def _localised(self, opens: Stamps, closes: Stamps) -> tuple[Stamps, Stamps]:
-        offsets = [stamp.offset for stamp in (*opens, *closes) if stamp and stamp.offset is not None]
-        if not offsets:
-            return opens, closes
-        zone = self._calendar.zone or timezone(timedelta(minutes=offsets[0]))
-        if self._calendar.zone is None and (offsets[0] == 0 or len(set(offsets)) > 1):
+    def _time_zone(self, stamps: Stamps) -> tzinfo | None:
+        offsets = [stamp.offset for stamp in stamps if stamp and stamp.offset is not None]
+        if self._calendar.zone or not offsets:
+            return self._calendar.zone
+        zone = timezone(timedelta(minutes=offsets[0]))
+        if offsets[0] == 0 or len(set(offsets)) > 1:
             self._warn(
                 f"times are planned and shown in {zone}, the depot's hours too; "
                 "for local time, write for example `time_zone: Europe/Warsaw`"
             )
-        return [stamp and stamp.in_zone(zone) for stamp in opens], [stamp and stamp.in_zone(zone) for stamp in closes]
+        return zone
 
-    def _first_day(self, opens: Stamps, closes: Stamps) -> date | None:
-        """The day on which the depot opens, or else the earliest that is named."""
-        if opens[0] and opens[0].day:
-            return opens[0].day
-        days = {"open": [each and each.day for each in opens], "close": [each and each.day for each in closes]}
-        named = sorted(day for day in days["open"] + days["close"] if day and day.year < date.max.year)
+    def _localised(self, stamp: Stamp | None) -> Stamp | None:
+        return stamp.in_zone(self._zone) if stamp and self._zone else stamp
+
+    def _first_day(self, stamps: dict[str, Stamps], hours: Stamps) -> date | None:
+        """The first day on which a depot or a shift opens, or else the earliest that a window names."""
+        if opening := _days(hours[::2]):
+            return opening[0]
+        named = _days([*hours, *(stamp for field in stamps if field != "release" for stamp in stamps[field])])
         if not named:
-            return None
-        starts = sorted(filter(None, days["open"])) or named[:1]  # A window may close however late.
+            return max(_days(stamps.get("release", [])), default=None)
+        starts = _days(stamps["open"]) or named[:1]  # A window may close however late.
         middle = starts[len(starts) // 2]
         too_far = f"is more than the limit of {MOST_DAYS} days from the other dates, such as {middle}"
-        for end in ENDS:
-            for row, day in enumerate(days[end][1:]):
-                ahead = (day - middle).days if day else 0
-                if ahead < -MOST_DAYS or (ahead > MOST_DAYS and end == "open"):
-                    self._fault(row, end, too_far)
+        for field in (field for field in stamps if field != "release"):
+            for row, stamp in enumerate(stamps[field]):
+                ahead = (stamp.day - middle).days if stamp and stamp.day else 0
+                if ahead < -MOST_DAYS or (ahead > MOST_DAYS and field.startswith("open")):
+                    self._fault(row, field, too_far)
         return next((day for day in named if (middle - day).days <= MOST_DAYS), middle)
 
-    def _minutes(self, stamps: Stamps, other_ends: Stamps, end: str) -> np.ndarray:
-        """A time of day alone is on the day of its window's other end, or on the one day that the sheet has."""
-        days = {stamp.day for stamp in (*stamps, *other_ends) if stamp} - {None}
-        minutes = np.full(len(stamps), nan)
-        for row, (stamp, other) in enumerate(zip(stamps, other_ends, strict=True)):
+    def _minutes(self, field: str, stamps: dict[str, Stamps]) -> np.ndarray:
+        """A time of day alone is on the day of its window's other end, or of the first window, or the sheet's one."""
+        end = field.partition("_")[0]
+        other_end = field.replace(end, "close" if end == "open" else "open")
+        beside = [stamps[each] for each in (other_end, *ENDS) if each in stamps and each != field]
+        has_other_days = bool({stamp.day for each in ENDS for stamp in stamps[each] if stamp} - {None, self.first_day})
+        minutes = np.full(len(stamps[field]), nan)
+        for row, stamp in enumerate(stamps[field]):
             if stamp is None:
                 continue
-            if stamp.day is None and other and other.day and other.day.year < date.max.year:
-                stamp = stamp._replace(day=other.day)
-            elif stamp.day is None and days - {self.first_day}:
-                self._fault(row, end, "has no date, but other rows name several days")
+            if stamp.day is None and self.first_day:
+                day = next((found[0] for each in beside if (found := _days([each[row]]))), None)
+                if day is None and has_other_days:
+                    self._fault(row, field, "has no date, but other rows name several days")
+                stamp = stamp._replace(day=day)
             minutes[row] = self._since_first_day(stamp, end)
+        if end != "close":
+            return np.maximum(minutes, 0)
+        for row in np.flatnonzero(minutes < 0).tolist():
+            self._fault(row, field, f"is before {self.first_day}, the day on which the depot opens")
         return minutes
 
     def _since_first_day(self, stamp: Stamp, end: str) -> float:
@@ -156,12 +178,10 @@ class Windows:
         days = (stamp.day - self.first_day).days if stamp.day and self.first_day else 0
         return DAY * days + (DAY * (end == "close") if stamp.minutes is None else stamp.minutes)
 
-    def _depot_window(self, opens: Stamp | None, closes: Stamp | None) -> tuple[float, float]:
-        start = self._since_first_day(opens, "open") if opens else 0.0
-        end = self._since_first_day(closes, "close") if closes else inf
-        if end < start:
-            self._faults.add(self._settings.depot.place_of_close, f"this {BEFORE_OPEN}")
-        return start, end
+
+def _days(stamps: Stamps) -> list[date]:
+    """In their order, and without the year 9999."""
+    return sorted(stamp.day for stamp in stamps if stamp and stamp.day and stamp.day.year < date.max.year)
 
 
 def _on(day: date | None, stamp: Stamp | None) -> Stamp | None:

@@ -8,6 +8,9 @@ const GRID = "#eef1f5";
 const FADED = "#c9cfd8";
 
 const stopsOf = (vehicle) => plan.routes[vehicle - 1];
+const titleOf = (vehicle) => plan.vehicles[vehicle - 1].title;
+const isVisit = (stop) => stop.action === "visit";
+const isBreak = (stop) => stop.action === "break";
 const colourOf = (vehicle) => plan.colours[(vehicle - 1) % plan.colours.length];
 
 // plotly reads tags in any text that it shows, and decodes these entities.
@@ -20,9 +23,10 @@ function hoverText(heading, facts) {
 }
 
 for (const vehicle of vehicles) {
-  stopsOf(vehicle).forEach((stop, position) => {
-    const facts = [[`Vehicle ${vehicle}`, `stop ${position}`], ...stop.facts, ...plan.nodes[stop.node].details];
-    Object.assign(stop, { vehicle, position, hover: hoverText(stop.name, facts) });
+  stopsOf(vehicle).forEach((stop, index) => {
+    const [what, details] = isBreak(stop) ? ["break", []] : [`stop ${stop.position}`, plan.nodes[stop.node].details];
+    const facts = [[titleOf(vehicle), what], ...stop.facts, ...details];
+    Object.assign(stop, { vehicle, index, hover: hoverText(stop.name, facts) });
   });
 }
 

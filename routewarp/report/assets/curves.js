@@ -1,5 +1,7 @@
 // The load along each route, and the search's progress.
 
+const MOST_CAPACITY_LINES = 4; // the largest; a picked vehicle shows its own
+
 function loadChart(picked) {
   const data = [];
   const layout = baseLayout({
@@ -7,7 +9,7 @@ function loadChart(picked) {
     xaxis: timeAxis(8, { title: { text: plan.clock ? "" : plan.timed ? "time" : "distance", standoff: 4, font: { size: 11 } } }),
     shapes: [],
   });
-  plan.capacities.forEach(([name, capacity], k) => {
+  plan.capacities.forEach((name, k) => {
     const suffix = k ? k + 1 : "";
     const yaxis = `y${suffix}`;
     const place = (stop) => [stop.times[2], stop.load[k]];
@@ -22,7 +24,10 @@ function loadChart(picked) {
         stopPoints(routes.flat(), place, { yaxis }),
       );
     }
-    const peak = plan.routes.flat().reduce((most, stop) => Math.max(most, stop.load[k]), capacity);
+    const shown = picked ? [plan.vehicles[picked - 1]] : plan.vehicles;
+    const capacities = [...new Set(shown.map((vehicle) => vehicle.capacity[k]))].sort((a, b) => b - a).slice(0, MOST_CAPACITY_LINES);
+    const capacity = capacities[0] ?? 0;
+    const peak = plan.routes.flat().reduce((most, stop) => Math.max(most, stop.load[k]), capacity) || 1;
     layout[`yaxis${suffix}`] = axis({
       title: { text: shortened(name, 14), standoff: 6, font: { size: 11 } },
       range: [-0.04 * peak, 1.1 * peak],
@@ -31,7 +36,7 @@ function loadChart(picked) {
       fixedrange: true,
     });
     const line = { color: plan.ink, width: 1, dash: "dash" };
-    layout.shapes.push({ type: "line", xref: "paper", x0: 0, x1: 1, yref: yaxis, y0: capacity, y1: capacity, line });
+    layout.shapes.push(...capacities.map((y) => ({ type: "line", xref: "paper", x0: 0, x1: 1, yref: yaxis, y0: y, y1: y, line })));
   });
   return { data, layout };
 }

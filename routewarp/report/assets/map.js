@@ -9,9 +9,10 @@ function mapChart(picked) {
   const data = [];
   for (const group of colourGroups(picked)) {
     const color = group.colour;
-    const legs = group.members.flatMap((vehicle) => stopsOf(vehicle).slice(1).map((to, i) => [stopsOf(vehicle)[i], to]));
-    const between = (atDepot) => legs.filter((leg) => leg.some((stop) => !stop.node) === atDepot).map((leg) => leg.map(place));
-    const stops = group.members.flatMap(stopsOf).filter((stop) => stop.node);
+    const routes = group.members.map((vehicle) => stopsOf(vehicle).filter((stop) => !isBreak(stop)));
+    const legs = routes.flatMap((route) => route.slice(1).map((to, i) => [route[i], to]));
+    const between = (atDepot) => legs.filter((leg) => leg.every(isVisit) !== atDepot).map((leg) => leg.map(place));
+    const stops = routes.flat().filter(isVisit);
     const width = group.picked ? 2.5 : 1.8 / Math.sqrt(crowding);
     data.push(
       paths(between(true), { line: { color, width: 0.6 * width }, opacity: group.picked ? 0.8 : 0.55 / crowding }),
@@ -28,7 +29,7 @@ function mapChart(picked) {
   }
   data.push(
     nodeMarks(plan.unserved, "unserved", { symbol: "x", size: 9, color: plan.alarm }),
-    nodeMarks([0], "start and end", { symbol: "square", size: 13, color: plan.ink, line: { color: "#fff", width: 1.5 } }),
+    nodeMarks([...Array(plan.depots).keys()], plan.depots > 1 ? "depot" : "start and end", { symbol: "square", size: 13, color: plan.ink, line: { color: "#fff", width: 1.5 } }),
   );
   const layout = baseLayout({
     uirevision: "keep the user's view",

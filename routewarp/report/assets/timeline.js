@@ -3,16 +3,17 @@
 const MOST_LABELS = 30; // rows that the axis has room to name
 const FEWEST_ROWS = 10; // so that one vehicle is not a bar as tall as the chart
 
+const isAtDepot = (stop) => !isVisit(stop) && !isBreak(stop);
+
 function timelineChart(picked) {
   const opened = picked ? stopsOf(picked) : [];
   const rowOf = (vehicle) => vehicle + (picked && vehicle > picked ? opened.length : 0);
-  const ownRow = (stop) => picked + 1 + stop.position;
+  const ownRow = (stop) => picked + 1 + stop.index;
   const data = [];
   if (picked) {
-    const windows = opened.filter((stop) => stop.node && plan.nodes[stop.node].window).map((stop) => {
-      const [opens, closes] = plan.nodes[stop.node].window;
-      return [opens, Math.min(closes ?? Infinity, 2 * plan.day[1]), ownRow(stop)];
-    });
+    const windows = opened.flatMap((stop) =>
+      stop.windows.map(([opens, closes]) => [opens, Math.min(closes ?? Infinity, 2 * plan.day[1]), ownRow(stop)]),
+    );
     data.push(boxes(windows, 0.42, colourOf(picked) + "26"), ...activities([opened], ownRow, colourOf(picked)));
   }
   for (const group of colourGroups(picked)) {
@@ -23,9 +24,10 @@ function timelineChart(picked) {
   const rows = vehicles.length + opened.length;
   const [top, bottom] = picked ? [Math.max(1, picked - 2), Math.min(rows, picked + opened.length + 2)] : [1, Math.min(rows, MOST_LABELS)];
   const every = Math.ceil((bottom - top + 1) / MOST_LABELS) || 1;
+  const nameOf = (vehicle) => shortened(titleOf(vehicle), 16);
   const labels = [
-    ...vehicles.map((vehicle) => [rowOf(vehicle), vehicle === picked ? `<b>Vehicle ${vehicle}</b>` : `Vehicle ${vehicle}`]),
-    ...opened.map((stop) => [ownRow(stop), stop.node ? shortened(stop.name, 16) : "depot"]),
+    ...vehicles.map((vehicle) => [rowOf(vehicle), vehicle === picked ? `<b>${nameOf(vehicle)}</b>` : nameOf(vehicle)]),
+    ...opened.map((stop) => [ownRow(stop), isAtDepot(stop) && plan.depots === 1 ? "depot" : shortened(stop.name, 16)]),
   ].filter(([row]) => (row - (picked || 1)) % every === 0);
   const layout = baseLayout({
     hoverdistance: 40,
@@ -50,8 +52,9 @@ function activities(routes, rowOf, colour, faded) {
   return [
     paths(drives, { line: { color: colour, width: routes.length > 5 ? 0.7 : 1.3 } }),
     boxes(waits, 0.17, faded ? GRID : "#fbcf5b"),
-    boxes(stays((stop) => !stop.node && !stop.late), 0.17, faded ? colour : "#64748b", 1),
-    boxes(stays((stop) => stop.node && !stop.late), 0.3, colour, 1),
+    boxes(stays((stop) => isAtDepot(stop) && !stop.late), 0.17, faded ? colour : "#64748b", 1),
+    boxes(stays((stop) => isBreak(stop) && !stop.late), 0.22, faded ? GRID : "#6ee7b7", 1),
+    boxes(stays((stop) => isVisit(stop) && !stop.late), 0.3, colour, 1),
     boxes(stays((stop) => stop.late), 0.3, plan.alarm, 1),
     stopPoints(stops, (stop) => [(stop.times[1] + stop.times[2]) / 2, rowOf(stop)]),
   ];
