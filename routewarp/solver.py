@@ -4,7 +4,7 @@ import math
 import signal
 import threading
 import warnings
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from importlib import import_module
@@ -14,10 +14,11 @@ from typing import Any
 from routewarp.engine import devices
 from routewarp.engine.devices import open_backend
 from routewarp.model.errors import InputError, InputWarning
-from routewarp.model.plan import Plan
+from routewarp.model.keeping import Keep, check_kept, keeping
 from routewarp.model.problem import Problem
 from routewarp.model.result import Progress, Result
-from routewarp.model.screening import unservable
+from routewarp.model.screening import blocking, unservable
+from routewarp.model.starting import Start, start_plan
 from routewarp.search.attempts import Request, run_on
 from routewarp.search.registry import ALGORITHMS
 from routewarp.search.run import Budget, Run
@@ -42,7 +43,8 @@ def solve(
     population: int | None = None,
     threads: int | None = None,
     backend: str = "auto",
-    start: Plan | Sequence[Sequence[int]] | None = None,
+    start: Start | None = None,
+    keep: Keep | None = None,
     allow_unserved: bool = False,
     progress: Callable[[Progress], bool | None] | None = None,
     log: Callable[[str], None] | None = None,
@@ -60,8 +62,11 @@ def solve(
     _require("population", population, Integral, 1, LARGEST_POPULATION)
     driver = import_module(ALGORITHMS[algorithm])
     settings = load_settings(driver.Settings, algorithm, config)
+    if keep is not None:
+        problem = keeping(problem, start, keep)
+    given = None if start is None else start_plan(problem, start, allow_unserved)
+    check_kept(problem, given)
     hopeless = screen(problem, allow_unserved)
-    given = None if start is None else _start_plan(problem, start, allow_unserved)
 
     budget, quiet = Budget(time_limit, iterations), lambda _: None
     request = Request(
@@ -123,28 +128,11 @@ def screen(problem: Problem, allow_unserved: bool) -> list[int] | None:
     reasons = unservable(problem)
     if allow_unserved:
         return list(reasons)
-    if reasons:
+    if reasons := blocking(problem, reasons):
         more = [f"and {len(reasons) - MOST_NAMED} more"] * (len(reasons) > MOST_NAMED)
         lines = [*list(reasons.values())[:MOST_NAMED], *more, "--allow-unserved plans the day without them"]
         raise InputError("\n  ".join(["no plan can serve every order:", *lines]))
     return None
-
-
-def _start_plan(problem: Problem, start: Plan | Sequence[Sequence[int]], allow_unserved: bool) -> Plan:
-    """Judged afresh, since it may have been made for another version of the problem."""
-    routes, batches = (start.routes, start.batches) if isinstance(start, Plan) else (start, None)
-    if isinstance(start, Plan) and (problem.batches is None or not _same_batches(start.problem, problem)):
-        batches = None
-    plan = Plan(problem, routes, batches, range(1, problem.num_customers + 1) if allow_unserved else ())
-    if not problem.reloads and any(0 in route for route in plan.routes):
-        plan = Plan(
-            problem, [[customer for customer in route if customer] for route in plan.routes], None, plan.unserved
-        )
-    return plan
-
-
-def _same_batches(one: Problem, other: Problem) -> bool:
-    return bool(one.batches and other.batches and one.batches.customer.tolist() == other.batches.customer.tolist())
 
 
 @contextmanager

@@ -39,8 +39,6 @@ def test_a_damaged_file_is_refused_as_what_it_is(tmp_path, name, old, new, messa
 
 
 UNKNOWN = {
-    "pairs of pickups and deliveries": "2 50 1\n0 5 5 0 0 99 0 0 0\n1 6 7 4 0 99 1 0 2\n2 8 9 -4 0 99 1 1 0\n",
-    "several depots": "2 3 2 2\n0 50\n0 50\n1 6 7 0 4 1 2 1 2\n2 8 9 0 4 1 2 1 2\n3 1 1 0 0 0 0\n4 9 1 0 0 0 0\n",
     "a best value and numbered rows": "3 41.5\n50\n0 0\n1 3 4 7\n2 6 8 2\n3 5 0 9\n",
     "points": "1 2\n3 4\n5 6\n7 9\n",
     "a matrix": "3\n0 1 2\n1 0 4\n2 4 0\n",

@@ -70,7 +70,7 @@ def test_an_arc_with_no_road_still_gives_valid_json():
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ('"version": 1', '"version": 2', "version 2"),
+        ('"version": 1', '"version": 3', "version 3"),
         ('"routewarp-plan"', '"other"', "not a plan"),
         ('"version": 1,', '"version": 1', "line 4: not valid JSON"),
         ("{", "// a note\n{", "line 1: not valid JSON"),

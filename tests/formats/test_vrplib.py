@@ -75,15 +75,13 @@ def test_what_states_no_rule_changes_nothing(tmp_path, old, new):
 @pytest.mark.parametrize(
     ("old", "new", "named"),
     [
-        ("EOF", "RELEASE_TIME_SECTION\n1 0\n2 5", "line 45: RELEASE_TIME_SECTION is not supported"),
+        ("EOF", "DRAFT_LIMIT_SECTION\n1 0\n2 5", "line 45: DRAFT_LIMIT_SECTION is not supported"),
         ("TYPE :", "VEHICLES_MAX_RELOADS 2\nTYPE :", "VEHICLES_MAX_RELOADS is not supported"),
         ("TYPE :", "SALESMEN 2\nTYPE :", "SALESMEN is not supported"),
         ("DEMAND_SECTION", "DEMANDS_SECTION", r"is it DEMAND_SECTION\?"),
-        ("MTVRPTW", "OVRP", "TYPE OVRP is not supported"),
+        ("MTVRPTW", "PDTSPL", "TYPE PDTSPL is not supported"),
         ("EUC_2D", "XRAY1", "EDGE_WEIGHT_TYPE XRAY1 is not supported"),
-        ("1\n-1", "1\n2\n-1", "2 depots"),
-        ("2 1\n3 1\n", "2 1\n", "only some reload"),
-        ("2 1\n3 1\n", "2 1\n3 4\n", "other than the depot"),
+        ("2 1\n3 1\n", "2 1\n3 4\n", "node 4, which is not a depot"),
     ],
 )
 def test_a_rule_that_we_lack_is_refused_by_name(tmp_path, old, new, named):
