@@ -17,7 +17,7 @@ from routewarp.model.errors import InputError, InputWarning
 from routewarp.model.keeping import Keep, check_kept, keeping
 from routewarp.model.problem import Problem
 from routewarp.model.result import Progress, Result
-from routewarp.model.screening import blocking, unservable
+from routewarp.model.screening import blocking, hopeless, unservable
 from routewarp.model.starting import Start, start_plan
 from routewarp.search.attempts import Request, run_on
 from routewarp.search.registry import ALGORITHMS
@@ -64,9 +64,13 @@ def solve(
     settings = load_settings(driver.Settings, algorithm, config)
     if keep is not None:
         problem = keeping(problem, start, keep)
+    if problem.rules and not hasattr(driver, "FLEET_PROGRAMS"):
+        raise InputError(
+            f"--algorithm {algorithm} cannot honour {' or '.join(problem.rules)}; memetic, the default, can"
+        )
     given = None if start is None else start_plan(problem, start, allow_unserved)
     check_kept(problem, given)
-    hopeless = screen(problem, allow_unserved)
+    left_out = screen(problem, allow_unserved)
 
     budget, quiet = Budget(time_limit, iterations), lambda _: None
     request = Request(
@@ -77,7 +81,7 @@ def solve(
         budget,
         seed,
         population,
-        hopeless,
+        left_out,
         given,
         progress,
         log or quiet,
@@ -125,9 +129,10 @@ def _require(name: str, value: Any, kind: type, least: int, most: float = math.i
 
 
 def screen(problem: Problem, allow_unserved: bool) -> list[int] | None:
+    """The rows that no plan can serve, if orders may be left out; else None."""
     reasons = unservable(problem)
-    if allow_unserved:
-        return list(reasons)
+    if allow_unserved or "priorities" in problem.rules:
+        return list(hopeless(problem, reasons))
     if reasons := blocking(problem, reasons):
         more = [f"and {len(reasons) - MOST_NAMED} more"] * (len(reasons) > MOST_NAMED)
         lines = [*list(reasons.values())[:MOST_NAMED], *more, "--allow-unserved plans the day without them"]

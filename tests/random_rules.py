@@ -28,6 +28,13 @@ def random_mixture(seed, share=0.25):
     return [name for name, draw in zip(RULES, draws, strict=True) if draw < share]
 
 
+def fewer_kinds(rules):
+    """Kernels are compiled for each kind of problem. With these rules there are two: one capacity, or two with trips."""
+    if not {"several capacities", "reloads", "split batches"} & set(rules):
+        return list(rules)
+    return [*rules, "several capacities", *["reloads"] * ("split batches" not in rules)]
+
+
 class _Draft:
     """A problem's arguments, and those of its kinds of vehicle, for the rules to add to."""
 

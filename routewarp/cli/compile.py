@@ -1,6 +1,7 @@
 """`routewarp compile`."""
 
 from importlib import import_module
+from itertools import product
 from pathlib import Path
 
 import click
@@ -24,15 +25,17 @@ def compile(instances: tuple[Path, ...], algorithms: tuple[str, ...], evaluator:
     """
     from routewarp.cpu_fallback.backend import CpuBackend
     from routewarp.engine import devices, programs, samples
-    from routewarp.engine.engine import Engine
+    from routewarp.engine.fleet_engine import open_engine
     from routewarp.kernels.language.kernel_cache import cache_folder, unwritable
 
     if reason := unwritable():
         raise InputError(f"{cache_folder()} cannot be written ({reason}); set ROUTEWARP_CACHE_DIR")
     cpu = CpuBackend(log=say)
     compilers = [cpu.compiler, *([devices.gpu_compiler(gpu, say)] if gpu else [])]
-    kinds = [Engine(problem, cpu).common for problem in [*map(formats.read, instances)] or samples.usual_problems()]
-    wanted = [program for name in algorithms for program in programs_of(import_module(ALGORITHMS[name]))]
-    for compiler in compilers:
+    problems = [*map(formats.read, instances)] or samples.usual_problems()
+    drivers = [import_module(ALGORITHMS[name]) for name in algorithms]
+    for compiler, has_fleet in product(compilers, (False, True)):
+        kinds = [open_engine(problem, cpu).common for problem in problems if bool(problem.rules) == has_fleet]
+        wanted = [program for driver in drivers for program in programs_of(driver, has_fleet)]
         compiler.prepare([*wanted, *programs.EVALUATOR * evaluator], kinds)
     click.echo(f"The kernels are in {cache_folder()}.")

@@ -22,13 +22,14 @@ class Migrant(NamedTuple):
     routes: Sequence[Sequence[int]]
     batches: Any
     unserved: Sequence[int]
+    drivers: Sequence[int]
 
     @classmethod
     def of(cls, plan: Plan) -> "Migrant":
-        return cls(plan.rank, plan.routes, plan.batches, plan.unserved)
+        return cls(plan.rank, plan.routes, plan.batches, plan.unserved, plan.drivers)
 
     def plan(self, problem: Problem) -> Plan:
-        return Plan(problem, self.routes, self.batches, self.unserved)
+        return Plan(problem, self.routes, self.batches, self.unserved, drivers=self.drivers)
 
 
 @dataclass(frozen=True)

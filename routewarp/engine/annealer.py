@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from routewarp.engine.chains import STEP_OVERHEAD, Chains, Ruin
-from routewarp.engine.engine import Engine, Routes, row_of, split_row
+from routewarp.engine.engine import Engine, Routes, split_row
 from routewarp.kernels.annealing import batch, closing
 from routewarp.kernels.annealing.batch import PENALISED, SKIPPING, STRICT
 from routewarp.kernels.formulas.limits import NO_MOVE
@@ -23,15 +23,16 @@ class Member:
     prices: np.ndarray  # A row of `Engine.price_row`.
     absent: list[int] = field(default_factory=list)
     way: int = STRICT  # With weights that are not infinite and do not adapt, even this one may break rules.
+    rest: Routes = field(default_factory=list)  # The solution's other routes, whose vehicles it cannot have.
 
-    def row(self) -> list[int]:
-        return row_of(self.routes, self.slots)[1:] + self.absent
+    def span(self, engine: Engine, ruin: Ruin) -> list[int]:
+        return engine.span(self.routes, self.slots, self.absent, self.rest, skips=ruin.removed > 0)
 
 
 class Annealer(Chains):
     def __init__(self, engine: Engine, members: Sequence[Member], ruin: Ruin, width: int = 1) -> None:
-        rows = [member.row() for member in members]
-        nodes = max(map(len, rows)) + 1
+        rows = [member.span(engine, ruin) for member in members]
+        nodes = max(map(engine.slots_for, rows)) + 1
         self._span = 2 * nodes + 2 if engine.problem.reloads else nodes
         super().__init__(engine, ruin, len(members), 1, self._span, len(members) * self._span, 1, width)
         self.step_work = (nodes + STEP_OVERHEAD) * (1 + max(len(each.absent) for each in members) // RETRIED_A_STEP)
@@ -41,7 +42,7 @@ class Annealer(Chains):
 
     def replace(self, numbers: range, members: Sequence[Member]) -> None:
         """Start these members afresh. None may have more nodes and slots than the largest had at first."""
-        self._load(numbers, members, [member.row() for member in members])
+        self._load(numbers, members, [member.span(self._engine, self._ruin) for member in members])
 
     def _load(self, numbers: range, members: Sequence[Member], rows: list[list[int]]) -> None:
         packed, starts = np.zeros((len(rows), self._span), np.int32), np.array(numbers) * self._span
@@ -51,8 +52,9 @@ class Annealer(Chains):
         self.rows.write((0, batch.NODES, slice(starts[0], starts[-1] + self._span)), packed.ravel())
         self.prices.write((0, chosen), np.array([member.prices for member in members]))
         stops = starts + np.array([len(row) for row in rows])
-        spans = starts, stops, starts + self._span, [member.way for member in members]
-        self.members.write((0, chosen, slice(batch.START, batch.WAY + 1)), np.column_stack(spans))
+        most = [max(member.slots, len(member.routes)) for member in members]
+        spans = starts, stops, starts + self._span, [member.way for member in members], most
+        self.members.write((0, chosen, slice(batch.START, batch.MOST_ROUTES + 1)), np.column_stack(spans))
         self.open(numbers)
 
     def fewest_absent(self) -> np.ndarray:
@@ -73,4 +75,4 @@ class Annealer(Chains):
 
     def _used(self, row: np.ndarray) -> tuple[Routes, list[int]]:
         routes, absent = split_row(np.append(0, row))
-        return self._engine.used(routes), absent
+        return self._engine.used(routes), self._engine.required(absent)

@@ -16,6 +16,8 @@ from routewarp.kernels.annealing.ruin import SIXTEENTHS
 from routewarp.kernels.annealing.steps import REWEIGH_EVERY, Annealing, Steps, Workplace, anneal
 from routewarp.kernels.annealing.trials import RESULT_ROWS, Trials
 from routewarp.kernels.annealing.trying import stage_arcs, try_steps
+from routewarp.kernels.formulas.day import DAY_ROWS
+from routewarp.kernels.formulas.fleet import BY_LOSS, BY_PRIZE, SERVE_ALL
 from routewarp.kernels.formulas.limits import MOST_PENALTY
 from routewarp.kernels.formulas.prices import DOUBLING
 from routewarp.kernels.formulas.staging import staged_rows
@@ -48,6 +50,11 @@ class Ruin:
     feasible_share: float = 0.5  # Of the time that each rule should hold, where its weight adapts.
     adaptation: float = 0.003  # Doublings in one adjustment. Quick weights swing, and cost up to 2% of quality.
     prize: float = 0.0  # For leaving a node out, in units of cost.
+
+    @property
+    def skipping(self) -> int:
+        """With a fleet: a mere insertion serves all that fit, and an infinite prize leaves out what matters least."""
+        return SERVE_ALL if not self.removed else BY_LOSS if self.prize == math.inf else BY_PRIZE
 
 
 class Chains:
@@ -87,19 +94,19 @@ class Chains:
             (1, self.size, len(engine.price_row())),
             (self.size, chain.slot_rows(instance), slots),
             (self.size, *state),
-            (self.size, chain.LINK_ROWS, slots),
+            (self.size, chain.link_rows(instance), slots),
             (1, 1, groups),
         ]
         handed_in = [(groups * trials, *state), (1, RESULT_ROWS, self._items)]
         shared_arcs = (self.size * self._shares_arcs, *arcs)
-        each_team = bytes_of(
-            (1, chain.SCRATCH_ROWS, slots), (2, *state), (1, 1, 1) if self._shares_arcs else (1, *arcs)
-        )
+        day, own_arcs = (DAY_ROWS, engine.longest_day(slots)), (1, 1, 1) if self._shares_arcs else (1, *arcs)
+        each_team = bytes_of((1, *day), (1, chain.SCRATCH_ROWS, slots), (2, *state), own_arcs)
         left = engine.require(
             bytes_of(*lasting, *handed_in, shared_arcs) + each_team, f"A batch of {self._items:,} searches"
         )
         teams = self._teams = min(engine.backend.teams, self._items, 1 + left // each_team)
         own = [
+            (teams, *day),
             (teams, chain.SCRATCH_ROWS, slots),
             (2 * teams, *state),
             shared_arcs if self._shares_arcs else (teams, *arcs),
@@ -107,8 +114,8 @@ class Chains:
         self._buffers = [*map(engine.backend.allocate, [*lasting, *own, *handed_in])]
         self.rows, self.members, self.prices, *_, self.counts = self._buffers[: len(lasting)]
         tables = [each.table for each in self._buffers]
-        self.batch = batch.Batch._make([*tables[: len(lasting)], group_size])
-        self._workplace = Workplace._make([*tables[len(lasting) : -2], 0 if self._shares_arcs else cached])
+        self.batch = batch.Batch._make([*tables[: len(lasting) + 1], group_size, ruin.skipping])
+        self._workplace = Workplace._make([*tables[len(lasting) + 1 : -2], 0 if self._shares_arcs else cached])
         self._handed_in = Trials._make([*tables[-2:], trials])
 
     @property

@@ -72,6 +72,7 @@ def named(kind: int, i: int, j: int) -> tuple[str, int, int]:
 def checked(engine: Engine, row: np.ndarray, name: str, i: int, j: int) -> tuple[int, int, int]:
     """A table's move as a kernel takes it, if it can be made on this packed row."""
     kind, depots, reload = kind_of(name), np.flatnonzero(row == 0), engine.reload
+    node = i - (engine.problem.depots - 1)
     first, second = (j, j) if kind == INSERT else (i - offsets(kind)[0], j - offsets(kind)[1])
     if first > second and kind < REVERSE:
         kind, first, second = mirror(kind), second, first
@@ -83,9 +84,9 @@ def checked(engine: Engine, row: np.ndarray, name: str, i: int, j: int) -> tuple
             TAILS: not one_route,
             REVERSE: one_route,
             ADD_RELOAD: first == second and engine.problem.reloads,
-            DROP_RELOAD: first == second and row[first + 1] == reload,
-            INSERT: 0 < i < reload and i not in row,
+            DROP_RELOAD: first == second and row[first + 1] >= reload,
+            INSERT: kind == INSERT and 0 < node < reload and engine.may_enter(row)[node],
         }.get(kind, first + a <= second)
     if not possible:
         raise InputError(f"There is no {name} move at ({i}, {j}) of this solution.")
-    return kind, int(first), int(i if kind == INSERT else second)
+    return kind, int(first), int(node if kind == INSERT else second)

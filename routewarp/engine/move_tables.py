@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from routewarp.engine.engine import bytes_of
+from routewarp.engine.fleet_engine import FleetEngine
 from routewarp.engine.kinds import mirror, offsets
 from routewarp.engine.workspace import Workspace, int64_at
 from routewarp.kernels.formulas.limits import MOST_PENALTY
@@ -58,13 +59,37 @@ def _take(out: Buffer, cells: np.ndarray, chunk: range) -> np.ndarray:
     return found
 
 
-def _empty_routes(rows: np.ndarray) -> np.ndarray:
-    """[solution, cut]: for an empty route its rank among them, from 1."""
+def _prizes_at_stake(workspace: Workspace) -> tuple[np.ndarray, np.ndarray]:
+    """[solution, node]: the prize of its request, and how many nodes the solution lacks for that."""
+    engine = workspace.engine
+    if not isinstance(engine, FleetEngine) or "prizes" not in engine.problem.rules:
+        nothing = np.zeros((workspace.size, engine.reload))
+        return nothing, nothing
+    lacking = np.array([*map(engine.lacking, workspace.rows.read(0))])
+    return np.broadcast_to(engine.problem.requests.prize[engine.fixed.sites[: engine.reload]], lacking.shape), lacking
+
+
+def lost_prizes(workspace: Workspace) -> np.ndarray | float:
+    """For each solution."""
+    if "prizes" not in (problem := workspace.engine.problem).rules:
+        return 0.0
+    sites, (_, lacking) = workspace.engine.fixed.sites[: workspace.engine.reload], _prizes_at_stake(workspace)
+    return np.array([problem.requests.total(problem.requests.prize, sites[each > 0]) for each in lacking])
+
+
+def _won_prizes(workspace: Workspace) -> np.ndarray:
+    """[solution, node]: by inserting it."""
+    prizes, lacking = _prizes_at_stake(workspace)
+    return prizes * (lacking == 1)
+
+
+def _spare_routes(workspace: Workspace, rows: np.ndarray) -> np.ndarray:
+    """[solution, cut]: whether it is in an empty route after the first. Those of a fleet are not alike."""
     empty = np.c_[(rows[:, :-1] == 0) & (rows[:, 1:] == 0), np.zeros(len(rows), bool)]
-    return empty * empty.cumsum(axis=1)
+    return empty & (empty.cumsum(axis=1) > 1) & (not workspace.drivers)
 
 
-def _finish(workspace: Workspace, cells: np.ndarray) -> MoveTable:
+def _finish(workspace: Workspace, cells: np.ndarray, won: np.ndarray | float = 0.0) -> MoveTable:
     engine, fixed, totals = workspace.engine, workspace.engine.fixed, workspace.read_totals()
     valid = cells[:, tabulation.VALID] > 0
     cells *= valid[:, None]
@@ -72,12 +97,14 @@ def _finish(workspace: Workspace, cells: np.ndarray) -> MoveTable:
     used = before + cells[:, tabulation.VEHICLES]
     warp = valid * (cells[:, tabulation.WARP] + int64_at(totals, packed.WARP)[:, None, None])
     excess = valid[..., None] * (np.moveaxis(cells[:, tabulation.EXCESS :], 1, -1) + workspace.excess()[:, None, None])
+    faults = cells[:, tabulation.FAULTS] + int64_at(totals, packed.FAULTS)[:, None, None]
     return MoveTable(
         valid=valid,
-        feasible=valid & (warp == 0) & ~excess.any(axis=-1) & (used <= engine.fleet_limit),
+        feasible=valid & (warp == 0) & (faults == 0) & ~excess.any(axis=-1) & (used <= engine.fleet_limit),
         cost_change=cells[:, tabulation.COST] / fixed.cost_scale
         + engine.fleet_costs[used]
-        - engine.fleet_costs[before],
+        - engine.fleet_costs[before]
+        - valid * won,
         vehicle_change=cells[:, tabulation.VEHICLES].copy(),
         time_warp=warp / fixed.time_scale,
         excess_load=excess / fixed.load_scales,
@@ -89,7 +116,7 @@ def move_table(workspace: Workspace, kind: int) -> MoveTable:
     out, cells = _allocate(workspace, workspace.width)
     rows = workspace.rows.read(0)
     starts = np.maximum.accumulate(np.where(rows == 0, np.arange(workspace.width), 0), axis=1)
-    spare = _empty_routes(rows) > 1
+    spare = _spare_routes(workspace, rows)
     passes = {kind: tabulation.LATER_PARTNERS if kind < REVERSE else tabulation.NO_PARTNER}
     if mirror(kind) != kind:
         passes = {kind: tabulation.ALL_PARTNERS, mirror(kind): tabulation.NO_PARTNER}
@@ -127,14 +154,14 @@ def _price(workspace: Workspace, nodes: np.ndarray, out: Buffer | None, cells: n
 
 
 def insertion_table(workspace: Workspace) -> MoveTable:
-    """Row i is for node i, where the solution lacks it."""
-    rows, count = workspace.rows.read(0), workspace.engine.count
-    nodes = np.tile(np.arange(count + 1), (workspace.size, 1))
-    nodes[np.arange(workspace.size)[:, None], np.where((rows > 0) & (rows <= count), rows, 0)] = 0
-    out, cells = _allocate(workspace, count + 1)
+    """Row i is for customer i, or with batches for a batch, where the solution lacks it."""
+    engine, rows = workspace.engine, workspace.rows.read(0)
+    more_depots = (0, 0), (engine.problem.depots - 1, 0)
+    nodes = np.pad(np.arange(engine.reload) * np.array([*map(engine.may_enter, rows)]), more_depots)
+    out, cells = _allocate(workspace, nodes.shape[1])
     _price(workspace, nodes, out, cells)
-    cells[:, tabulation.VALID] *= _empty_routes(rows)[:, None] <= 1
-    return _finish(workspace, cells)
+    cells[:, tabulation.VALID] *= ~_spare_routes(workspace, rows)[:, None]
+    return _finish(workspace, cells, np.pad(_won_prizes(workspace), more_depots)[..., None])
 
 
 def best_places(workspace: Workspace, nodes: np.ndarray, hard: bool) -> Places:
@@ -143,6 +170,11 @@ def best_places(workspace: Workspace, nodes: np.ndarray, hard: bool) -> Places:
     depots = np.nonzero(workspace.rows.read(0) == 0)[1].reshape(workspace.size, -1)
     empty = np.diff(depots) == 1
     full = workspace.read_totals()[:, packed.USED, None] >= workspace.engine.fleet_limit
-    closed = (empty & (full | (empty.cumsum(axis=1) > 1)))[:, None] | (nodes == 0)[..., None]
+    closed = (empty & (full | (empty.cumsum(axis=1) > 1)) & (not workspace.drivers))[:, None] | (nodes == 0)[..., None]
+    change = value / workspace.engine.fixed.cost_scale
+    if workspace.drivers:
+        may_enter = np.array([*map(workspace.engine.may_enter, workspace.rows.read(0))])
+        closed |= ~np.take_along_axis(may_enter, nodes, axis=1)[..., None]
+        change = change - np.take_along_axis(_won_prizes(workspace), nodes, axis=1)[..., None]
     closed |= hard & (value >= MOST_PENALTY // 2)
-    return Places(position, np.where(closed, np.inf, value / workspace.engine.fixed.cost_scale))
+    return Places(position, np.where(closed, np.inf, change))

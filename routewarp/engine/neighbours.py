@@ -17,7 +17,7 @@ def nearest_sites(fixed: FixedPoint, sites: np.ndarray, among: np.ndarray, count
 
         tree = KDTree(fixed.points.T[among], balanced_tree=False)
         return tree.query(fixed.points.T[sites], count)[1].reshape(len(sites), count)
-    costs, found = fixed.arcs[0], []
+    costs, found = fixed.site_costs(), []
     for some in np.array_split(sites, 1 + len(sites) // ROWS_AT_ONCE):
         either_way = np.minimum(costs[some], costs[:, some].T) if fixed.two_way else costs[some]
         # With the index in the key there are no ties, which each processor would break in its own way.
@@ -28,10 +28,10 @@ def nearest_sites(fixed: FixedPoint, sites: np.ndarray, among: np.ndarray, count
 
 def nearest_nodes(fixed: FixedPoint) -> np.ndarray:
     """[node, rank]: one node of each of the nearest customers, its own among them."""
-    sites, everywhere = fixed.sites, np.arange(fixed.problem.num_customers + 1)
-    nearest = 1 + nearest_sites(fixed, everywhere, everywhere[1:], NEIGHBOURS)[sites]
+    sites, everywhere, depots = fixed.sites, np.arange(len(fixed.problem.windows)), fixed.problem.depots
+    nearest = depots + nearest_sites(fixed, everywhere, everywhere[depots:], NEIGHBOURS)[sites]
     if fixed.problem.batches is None:
-        return nearest
+        return nearest + (1 - depots)
     # Where a customer has several batches, different nodes name different ones.
-    first_node = np.searchsorted(sites[:-1], np.arange(len(everywhere) + 1))
+    first_node = np.searchsorted(sites[: fixed.reload], np.arange(len(everywhere) + 1))
     return first_node[nearest] + np.arange(len(sites))[:, None] % np.maximum(np.diff(first_node), 1)[nearest]

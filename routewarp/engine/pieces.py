@@ -12,6 +12,8 @@ from routewarp.engine.engine import Engine, Routes, bytes_of, row_of
 from routewarp.engine.prices import fleet_prices
 from routewarp.kernels.annealing import batch, closing, cutting
 from routewarp.kernels.annealing.cutting import DROP, PLACE, SHORTEN, Cutting, cut_pieces
+from routewarp.kernels.annealing.spares import OFFERED
+from routewarp.kernels.formulas.fleet import BY_LOSS
 from routewarp.kernels.formulas.limits import NO_MOVE, PADDING
 from routewarp.kernels.language.lanes import MOST_LANES
 
@@ -52,16 +54,17 @@ class Pieces(Chains):
     ) -> None:
         """The routes must keep every rule, and `prices` be hard. Each solution may grow to its entry of `fleets`."""
         count, reloads = len(solutions), int(engine.problem.reloads)
-        longest = max((len(route) for routes, _ in solutions for route in routes), default=0)
-        whole = longest if engine.fixed.has_reloads_or_batches else 2 * cut.reach + 8
-        slots = (1 + reloads) * (math.ceil(ROOM_TO_SPARE * cut.size) + whole) + 8
+        longest = max((engine.slots_for(route) for routes, _ in solutions for route in routes), default=0)
+        whole, has_fleet = 2 * cut.reach + 8 if engine.fixed.has_fixed_stretches else longest, engine.fixed.has_fleet
+        slots = (1 + reloads) * (math.ceil(ROOM_TO_SPARE * cut.size) + whole) + 8 + OFFERED * has_fleet
         usual = max(cut.coverage * engine.count / cut.size, 1)
         most = math.ceil(2 * usual)
-        room = engine.count * (2 + 2 * reloads) + most * (cutting.SPARE_ROUTES + 4) + MOST_LANES
+        spare, nodes = 2 * OFFERED if has_fleet else cutting.SPARE_ROUTES, engine.count + len(engine.problem.kept)
+        room = nodes * (2 + has_fleet + 2 * reloads) + most * (spare + 4) + MOST_LANES
         super().__init__(engine, ruin, count, most, slots, count * room, usual, width)
         self.nominal_size, self.step_work, self._cut, self._room = cut.size, cut.size + STEP_OVERHEAD, cut, room
         shapes = [(1, batch.ROW_ROWS, count * room), (1, 1, count * room), (1, count, cutting.PROGRESS_COLUMNS)]
-        shapes.append((count, cutting.CUTTING_ROWS, (1 + reloads) * engine.count + 2))
+        shapes.append((count, cutting.CUTTING_ROWS, (has_fleet + reloads) * nodes + len(engine.fixed.sites)))
         engine.require(bytes_of(*shapes), f"A population of {count:,}")
         self._solutions, self._best, self._progress, self._scratch = map(engine.backend.allocate, shapes)
         self._scratch.write((slice(None), cutting.POSITION_OF), cutting.NOBODY)
@@ -73,7 +76,10 @@ class Pieces(Chains):
 
     def restart(self, solution: int, routes: Routes, absent: Sequence[int] = ()) -> None:
         """Go on from these routes, and forget that solution's best. `cut` must come next."""
-        row, progress = [*row_of(routes, 0), *absent, PADDING], np.zeros(cutting.PROGRESS_COLUMNS, np.int32)
+        row, progress = (
+            [*row_of(routes, 0), *absent, *self._engine.skipped(routes, absent), PADDING],
+            np.zeros(cutting.PROGRESS_COLUMNS, np.int32),
+        )
         self._solutions.write((0, batch.NODES, slice(solution * self._room, solution * self._room + len(row))), row)
         progress[[cutting.LENGTH, cutting.BEST_OUT, cutting.FLEET]] = len(row), NO_MOVE, self._fleets[solution]
         self._progress.write((0, solution), progress)
@@ -82,6 +88,7 @@ class Pieces(Chains):
     def cut(self, rng: np.random.Generator) -> None:
         """Take stock of each solution, and cut it anew. `open` then makes chains of the pieces."""
         engine, cut = self._engine, self._cut
+        is_by_loss = engine.fixed.has_fleet and self._ruin.skipping == BY_LOSS
         job = Cutting(
             self.batch,
             solutions=self._solutions.table,
@@ -99,7 +106,7 @@ class Pieces(Chains):
             coverage=round(256 * cut.coverage),
             may_reverse=int(engine.fixed.is_reversible),
             own_fleet=self._own_fleet,
-            by_fleet=int(engine.problem.objective == "vehicles" or cut.aim == DROP),
+            by_fleet=int(cut.aim == DROP or (engine.problem.objective == "vehicles" and not is_by_loss)),
         )
         engine.launch(cut_pieces, job, range(self._groups), NODE_WORK * engine.count, self._teams)
 
@@ -120,5 +127,6 @@ class Pieces(Chains):
             starts, nodes = np.r_[0, ends[:-1] + 1], row.tolist()
             runs = [(nodes[start:end], nodes[end]) for start, end in np.c_[starts, ends][ends > starts].tolist()]
             routes = self._engine.used([run for run, ending in runs if ending == 0])
-            found.append((routes, [node for run, ending in runs if ending == PADDING for node in run]))
+            out = [node for run, ending in runs if ending == PADDING for node in run]
+            found.append((routes, self._engine.required(out)))
         return found

@@ -9,14 +9,15 @@ from routewarp.kernels.annealing.steps import anneal
 from routewarp.kernels.annealing.trying import stage_arcs, try_steps
 from routewarp.kernels.sweep.applying import apply_moves
 from routewarp.kernels.sweep.insertions import price_insertions
-from routewarp.kernels.sweep.packed import summarise
 from routewarp.kernels.sweep.regret_insertion import insert_pending
 from routewarp.kernels.sweep.route_pairs import sweep_route
 from routewarp.kernels.sweep.selection import select_moves
+from routewarp.kernels.sweep.summarising import summarise
 from routewarp.kernels.sweep.tabulation import tabulate_route
 
 ANNEALING = (anneal, open_chain, close_chain)  # Construction and repair too.
-PIECES = (cut_pieces, join_by_savings)
+PIECES = (cut_pieces,)
+SAVINGS = (join_by_savings,)
 TRIALS = (try_steps, merge_trials, stage_arcs)
 PACKING = (summarise,)
 DESCENT = (sweep_route, *PACKING, select_moves, apply_moves)

@@ -4,28 +4,34 @@ Rows stay for every solution. Summaries and best moves take far more room, so if
 take turns in chunks. The results are the same; only the reuse between calls is lost.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from routewarp.engine.engine import Engine, Routes, bytes_of, row_of, split_row
+from routewarp.engine.fleet_engine import FleetEngine
 from routewarp.engine.kinds import longest_string
+from routewarp.kernels.formulas.day import DAY_ROWS
 from routewarp.kernels.formulas.limits import NO_MOVE, PADDING
 from routewarp.kernels.formulas.prices import LOAD_WEIGHT, Prices, fleet_price
 from routewarp.kernels.formulas.staging import staged_rows
 from routewarp.kernels.language.backend import Buffer, Shape
+from routewarp.kernels.language.lanes import MOST_LANES
 from routewarp.kernels.language.tables import LOW_BITS
 from routewarp.kernels.sweep import packed, pricing, route_pairs, selection
 from routewarp.kernels.sweep.applying import Applying, apply_moves
 from routewarp.kernels.sweep.neighbourhood import RING
-from routewarp.kernels.sweep.packed import LONGEST_STRING, STALE, Packed, piece_row, summarise
+from routewarp.kernels.sweep.packed import LONGEST_STRING, STALE, Packed, piece_row
 from routewarp.kernels.sweep.route_pairs import CONTENDERS, EVERY_MOVE, IMPROVING, MOST_IMPROVING, Sweep, sweep_route
 from routewarp.kernels.sweep.selection import Selection, select_moves
+from routewarp.kernels.sweep.summarising import summarise
 
 NO_ASPIRATION = -(1 << 58)
 SWEEP_SLICE = 50_000_000  # Moves for each team between looks at the clock.
+DAYS_BYTES = 1 << 28  # For the routes that a fleet's threads write out. It may hold a GPU to fewer teams.
+FLEET_MOVE_WORK = 40  # One of a fleet's moves takes about as long as this many others.
 SUMMARY_WORK = 40  # A position's summaries take about as long as this many moves.
 
 
@@ -34,10 +40,13 @@ def int64_at(cells: np.ndarray, column: int) -> np.ndarray:
 
 
 class Workspace:
-    def __init__(self, engine: Engine, size: int, slots: int) -> None:
-        self.engine, self.size, self.slots = engine, size, slots
+    def __init__(self, engine: Engine, size: int, slots: int, drivers: Sequence[int] = ()) -> None:
+        """With a fleet, `drivers` has the number of each route slot's vehicle."""
+        self.engine, self.size, self.slots, self.drivers = engine, size, slots, list(drivers)
         self.width = engine.count * (2 if engine.problem.reloads else 1) + slots + 1
-        self.teams = min(engine.backend.teams, size * slots)
+        threads = MOST_LANES if engine.backend.name == "gpu" and engine.fixed.has_fleet else 1
+        day = DAY_ROWS, engine.longest_day(self.width)
+        self.teams = min(engine.backend.teams, size * slots, 1 + DAYS_BYTES // bytes_of((threads, *day)))
         instance, capacities = engine.instance, len(engine.problem.capacity)
         self._price_row = engine.price_row()
         self._most_moves = slots + 1
@@ -50,14 +59,21 @@ class Workspace:
             "bars": (1, route_pairs.BAR_ROWS, size),
             "scratch": (self.teams, pricing.SCRATCH_ROWS, self.width),
             "ring": (self.teams, RING * staged_rows(instance), self.width),
+            "vehicles": (1, size, slots),
+            "days": (self.teams * threads, *day),
         }
         state_rows = piece_row(instance, LONGEST_STRING + 1)
         each = bytes_of((1, state_rows, self.width), (1, 1, slots + 1), (route_pairs.PAIR_LAYERS + 1, slots, slots))
         needed = bytes_of(*lasting.values()) + 4 * size * self._most_moves * selection.MOVE_COLUMNS
         self.resident = min(size, 1 + engine.require(needed + each, f"A population of {size:,}") // each)
-        self.rows, self.prices, self.totals, self.changed, self.rules, self._bars, self.scratch, self.ring = map(
+        self.rows, self.prices, self.totals, self.changed, self.rules, self._bars, *others = map(
             engine.backend.allocate, lasting.values()
         )
+        self.scratch, self.ring, self._vehicles, self._days = others
+        self.lineup: list[int] = []  # The vehicle node of each route slot, with a fleet.
+        if isinstance(engine, FleetEngine):
+            self.lineup = [engine.vehicle_node(driver) for driver in drivers]
+            self._vehicles.write(0, np.array(self.lineup) - engine.first_vehicle)
         self.moves = engine.backend.allocate((size, self._most_moves, selection.MOVE_COLUMNS), pad=False)
         self._state = engine.backend.allocate((self.resident, state_rows, self.width))
         self._starts = engine.backend.allocate((1, self.resident, slots + 1))
@@ -72,8 +88,8 @@ class Workspace:
         self.version = 0  # Of the rows: a move is good for one version only.
 
     @classmethod
-    def of(cls, engine: Engine, members: list[Routes], slots: int) -> "Workspace":
-        workspace = cls(engine, len(members), slots)
+    def of(cls, engine: Engine, members: list[Routes], slots: int, drivers: Sequence[int] = ()) -> "Workspace":
+        workspace = cls(engine, len(members), slots, drivers)
         workspace.put(np.arange(len(members)), members)
         return workspace
 
@@ -87,7 +103,16 @@ class Workspace:
 
     @property
     def packed(self) -> Packed:
-        tables = self.rows, self.prices, self.totals, self.changed, self._state, self._starts
+        tables = (
+            self.rows,
+            self.prices,
+            self.totals,
+            self.changed,
+            self._vehicles,
+            self._state,
+            self._starts,
+            self._days,
+        )
         return Packed._make((*(each.table for each in tables), self.resident, self.width, self.slots, self._longest))
 
     def forget(self, solutions: Any = slice(None)) -> None:
@@ -96,10 +121,20 @@ class Workspace:
         self.changed.write((0, solutions), 1)
         self._totals, self._summarised = None, False
 
+    def _in_slots(self, routes: Routes) -> Routes:
+        """A fleet's routes go to the slots of their classes, in their order."""
+        if not self.lineup:
+            return routes
+        by_class = {
+            vehicle: iter([route[1:] for route in routes if route[0] == vehicle])
+            for vehicle in {route[0] for route in routes}
+        }
+        return [next(by_class.get(vehicle, iter(())), []) for vehicle in self.lineup]
+
     def put(self, solutions: np.ndarray, members: list[Routes]) -> None:
         rows = np.full((len(members), self.width), PADDING, np.int32)
         for row, routes in zip(rows, members, strict=True):
-            nodes = row_of(routes, self.slots)
+            nodes = row_of(self._in_slots(routes), self.slots)
             row[: len(nodes)] = nodes
         self.rows.write((0, solutions), rows)
         self.forget(solutions)
@@ -107,7 +142,10 @@ class Workspace:
 
     def routes(self, solution: int) -> Routes:
         """Every slot's route, empty ones too."""
-        return split_row(self.rows.read((0, solution)))[0]
+        routes = split_row(self.rows.read((0, solution)))[0]
+        return (
+            [[vehicle, *route] for vehicle, route in zip(self.lineup, routes, strict=True)] if self.lineup else routes
+        )
 
     def set_prices(self, prices: np.ndarray) -> None:
         """One row of `Engine.price_row` for all, or one for each solution."""
@@ -151,7 +189,7 @@ class Workspace:
         return self.read_totals()[:, packed.USED]
 
     def broken(self) -> np.ndarray:
-        """Whether a route is late or overloaded."""
+        """Whether a route breaks a rule."""
         return np.count_nonzero(self.read_totals()[:, packed.WARP :], axis=1) > 0
 
     def excess(self) -> np.ndarray:
@@ -191,6 +229,7 @@ class Workspace:
     def sweep(self, chunk: range, kinds: int, bias: Buffer | None = None, task: int = EVERY_MOVE) -> bool:
         """False if the engine was halted before the end."""
         job, work = self._sweep_job(kinds, bias, task), kinds.bit_count() * self.width**2 / self.slots / 2
+        work *= FLEET_MOVE_WORK if self.lineup else 1
         at_once = self.teams * max(int(SWEEP_SLICE / work), 1)
         items = range(chunk.start * self.slots, chunk.stop * self.slots)
         for first in range(0, len(items), at_once):
@@ -222,12 +261,12 @@ class Workspace:
 
     def _choose_in(self, chunk: range, kinds: int, bias: Buffer | None, most: int, ceiling: int) -> bool:
         """Choose among the promising moves, then price the skipped ones that could match that, and choose again."""
-        task = MOST_IMPROVING if most == 1 else IMPROVING
+        task = EVERY_MOVE if self.lineup else MOST_IMPROVING if most == 1 else IMPROVING
         self._skipped_gains |= task == MOST_IMPROVING
         if not (self.sweep if self.resident == self.size else self._sweep_again)(chunk, kinds, bias, task):
             return False
         self.select(chunk, most, ceiling)
-        if ceiling > 0 or self._skipped_gains:
+        if task != EVERY_MOVE and (ceiling > 0 or self._skipped_gains):
             if not self.sweep(chunk, kinds, bias, CONTENDERS):
                 return False
             self.select(chunk, most, ceiling)

@@ -9,10 +9,12 @@ from numpy.typing import ArrayLike
 
 from routewarp.engine import move_tables
 from routewarp.engine.devices import open_backend
-from routewarp.engine.engine import Engine, Routes
+from routewarp.engine.engine import Engine
+from routewarp.engine.fleet_engine import FleetEngine, open_engine
 from routewarp.engine.kinds import BASIC, checked, kind_bits, kind_of
 from routewarp.engine.workspace import NO_ASPIRATION, Workspace
 from routewarp.evaluator.moves import Moves, Penalties
+from routewarp.evaluator.packing import SPARE_ROUTES, Solution, checked_nodes, pack_fleet
 from routewarp.evaluator.population import Population
 from routewarp.evaluator.tabu_memory import TabuMemory
 from routewarp.kernels.formulas import prices
@@ -22,11 +24,8 @@ from routewarp.kernels.sweep.moves import INSERT
 from routewarp.kernels.sweep.pricing import BARRED
 from routewarp.kernels.sweep.selection import NONE
 from routewarp.model.errors import InputError, InputWarning
-from routewarp.model.plan import Plan
 from routewarp.model.problem import Problem
 
-Solution = Plan | Sequence[Sequence[int]]
-SPARE_ROUTES = 4
 SHRUNK = (
     "Some arcs are too huge for 32 bits beside the others. Moves keep their order, but the change of cost of one that "
     "adds or drops such an arc is understated; write inf for a road that must not be taken."
@@ -42,7 +41,7 @@ class Evaluator:
     def __init__(
         self, problem: Problem, backend: str = "auto", threads: int | None = None, memory_limit: int | None = None
     ) -> None:
-        self._engine = Engine(problem, open_backend(backend, threads), memory_limit)
+        self._engine = open_engine(problem, open_backend(backend, threads), memory_limit)
         for doubt in [*self._engine.fixed.doubts, *[SHRUNK] * self._engine.fixed.is_shrunk]:
             warnings.warn(doubt, InputWarning, stacklevel=2)
 
@@ -59,27 +58,20 @@ class Evaluator:
     def pack(self, solutions: Iterable[Solution], vehicles: int | None = None) -> Population:
         """Copy plans, or lists of routes, to the device. They may be infeasible, and may leave customers out.
 
-        Each gets `vehicles` route slots: by default a few more than the largest has routes, within the fleet.
+        Each gets `vehicles` route slots: by default a few more than the largest has routes, within the fleet. Where
+        the problem has a fleet, each class of vehicles gets that many, besides those that the solutions use.
         """
-        members = [self._nodes(solution) for solution in solutions]
-        if not members:
+        if not (solutions := list(solutions)):
             raise InputError("A population needs at least one solution.")
+        if isinstance(self._engine, FleetEngine):
+            return Population(pack_fleet(self._engine, solutions, vehicles))
+        members = [[*filter(None, checked_nodes(self._engine, solution))] for solution in solutions]
         used = max(*map(len, members), 1)
         if vehicles is not None and vehicles < used:
             raise InputError(f"A solution has {used} routes, which is more than vehicles={vehicles}.")
         roomy = used + max(SPARE_ROUTES, used // 16) if all(members) else self._engine.fleet_limit
         slots = min(vehicles or max(used, min(roomy, self._engine.fleet_limit)), max(self._engine.count, used))
         return Population(Workspace.of(self._engine, members, slots))
-
-    def _nodes(self, solution: Solution) -> Routes:
-        engine = self._engine
-        given = (solution.routes, solution.batches) if isinstance(solution, Plan) else (solution, None)
-        routes = engine.nodes_of(*given)
-        visits = np.bincount([node for route in routes for node in route], minlength=1)[: engine.reload]
-        if visits.max() > 1:
-            customer = engine.problem.label(int(engine.fixed.sites[visits.argmax()]))
-            raise InputError(f"Customer {customer} is served {visits.max()} times in one solution.")
-        return [route for route in routes if route]
 
     def _own(self, population: Population) -> Workspace:
         if population._engine is not self._engine:
@@ -100,7 +92,7 @@ class Evaluator:
                 "A penalty is one number or one for each solution; excess_load may add an axis of capacities."
             ) from None
         workspace.set_prices(rows)
-        return workspace, bool((rows[:, prices.WARP_WEIGHT :] >= prices.HARD).any())
+        return workspace, self._engine.fixed.has_fleet or bool((rows[:, prices.WARP_WEIGHT :] >= prices.HARD).any())
 
     def evaluate(self, population: Population, move: str) -> move_tables.MoveTable:
         """Every move of one kind, for every solution."""
@@ -135,11 +127,8 @@ class Evaluator:
     def _level(self, population: Population, cost: ArrayLike) -> np.ndarray:
         """A cost as the value that kernels compare, in which the present vehicles have their searching price."""
         engine, used = self._engine, population._workspace.vehicles()
-        arcs = np.clip(
-            (np.asarray(cost, float) - engine.fleet_costs[used]) * engine.fixed.cost_scale,
-            NO_ASPIRATION,
-            -NO_ASPIRATION,
-        )
+        unpriced = engine.fleet_costs[used] + move_tables.lost_prizes(population._workspace)
+        arcs = np.clip((np.asarray(cost, float) - unpriced) * engine.fixed.cost_scale, NO_ASPIRATION, -NO_ASPIRATION)
         return np.rint(arcs).astype(np.int64) + population._workspace.fleet_prices(used)
 
     def _bias(self, workspace: Workspace, forbidden: Any) -> Buffer | None:
@@ -149,13 +138,14 @@ class Evaluator:
             if forbidden._workspace is not workspace:
                 raise InputError("This tabu memory belongs to another population.")
             return forbidden._bias
-        shape = (workspace.size, self._engine.problem.num_customers + 1, workspace.slots)
+        shape = (workspace.size, len(self._engine.problem.windows), workspace.slots)
         if np.shape(forbidden) != shape:
             raise InputError(
                 f"The mask must be [solution, customer, route slot], {shape}; it is {np.shape(forbidden)}."
             )
-        sites = self._engine.fixed.sites
-        return self._engine.upload(np.where(np.asarray(forbidden, bool)[:, sites] & (sites > 0)[:, None], BARRED, 0))
+        sites = self._engine.fixed.sites[: self._engine.reload + 1]
+        is_order = (sites >= self._engine.problem.depots)[:, None]
+        return self._engine.upload(np.where(np.asarray(forbidden, bool)[:, sites] & is_order, BARRED, 0))
 
     def best_insertions(
         self, population: Population, customers: ArrayLike, penalties: Penalties | None = None
@@ -168,8 +158,10 @@ class Evaluator:
         nodes = np.atleast_2d(customers)
         if nodes.dtype.kind not in "iu" or nodes.ndim != 2 or len(nodes) not in (1, workspace.size):
             raise InputError("Customers are whole numbers: one list, or one for each solution.")
-        if not ((nodes >= 0) & (nodes <= self._engine.count)).all():
-            raise InputError(f"Customers are numbered 1 to {self._engine.count}.")
+        first, count = self._engine.problem.depots, self._engine.count
+        if not ((nodes == 0) | ((nodes >= first) & (nodes < first + count))).all():
+            raise InputError(f"Customers are numbered {first} to {first + count - 1}.")
+        nodes = np.maximum(nodes.astype(int) - (first - 1), 0)
         return move_tables.best_places(workspace, np.broadcast_to(nodes, (workspace.size, nodes.shape[1])), hard)
 
     def apply(self, population: Population, moves: Moves | Sequence[tuple[str, int, int] | None]) -> None:

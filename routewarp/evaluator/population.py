@@ -4,6 +4,7 @@ import numpy as np
 
 from routewarp.engine.engine import Routes, split_row
 from routewarp.engine.kinds import checked
+from routewarp.engine.move_tables import lost_prizes
 from routewarp.engine.workspace import Workspace, int64_at
 from routewarp.kernels.language.interpreted import ONE_LANE, CheckedTable
 from routewarp.kernels.sweep import packed
@@ -27,9 +28,14 @@ class Population:
 
     @property
     def rows(self) -> np.ndarray:
-        """[solution, position]: the customer there, 0 for the depot or a reload, and -1 for padding."""
+        """[solution, position]: the customer or the reload's depot there, 0 between routes, and -1 for padding."""
         rows = self._workspace.rows.read(0)
         return np.where(rows < 0, rows, self._engine.fixed.sites[rows])
+
+    @property
+    def drivers(self) -> list[int]:
+        """The number of each route slot's vehicle, from 0."""
+        return self._workspace.drivers[:] or list(range(self._workspace.slots))
 
     @property
     def vehicles(self) -> np.ndarray:
@@ -40,7 +46,7 @@ class Population:
         if self._engine.fixed.is_shrunk:
             return np.array([self._engine.cost_of(self._workspace.routes(k)) for k in range(len(self))])
         arcs = self._workspace.arc_costs() / self._engine.fixed.cost_scale
-        return arcs + self._engine.fleet_costs[self.vehicles]
+        return arcs + self._engine.fleet_costs[self.vehicles] + lost_prizes(self._workspace)
 
     @property
     def time_warp(self) -> np.ndarray:
@@ -61,7 +67,8 @@ class Population:
 
     def plan(self, solution: int, move: tuple[str, int, int] | None = None) -> Plan:
         """The solution as a checked plan: as it is, or as a move `(name, i, j)` would leave it."""
-        return self._engine.plan_of(self._after(solution, *move[:3]) if move else self._workspace.routes(solution))
+        routes = self._after(solution, *move[:3]) if move else self._workspace.routes(solution)
+        return self._engine.plan_of(routes, drivers=self._workspace.drivers)
 
     def neighbour(self, solution: int, name: str, i: int, j: int) -> list[list[int]]:
         """The routes that this move would give."""
@@ -71,6 +78,10 @@ class Population:
         workspace = self._workspace
         row = workspace.rows.read((0, solution))
         moves = np.array([[checked(self._engine, row, name, i, j), (NONE, 0, 0)]])
+        if workspace.drivers:  # Its moves read the fleet's tables, which are on the device.
+            copy = Workspace.of(self._engine, [workspace.routes(solution)], workspace.slots, workspace.drivers)
+            copy.apply(moves[:, :1])
+            return copy.routes(0)
         spare = [CheckedTable(np.zeros((1, 1, len(row) + packed.EXCESS), np.int32)) for _ in range(4)]
         alone = workspace.packed._replace(
             rows=CheckedTable(row[None, None]), prices=spare[0], totals=spare[1], changed=spare[2]

@@ -30,10 +30,14 @@ def unservable(problem: Problem) -> dict[int, str]:
 
 
 def blocking(problem: Problem, reasons: dict[int, str]) -> dict[int, str]:
-    """Those of `unservable` that leave no feasible plan: they are not optional, and have no other alternative."""
-    requests = problem.requests
-    has_a_way = requests.any_row(~np.isin(np.arange(len(problem.windows)), list(reasons)))
-    return {row: reason for row, reason in reasons.items() if not (requests.optional[row] or has_a_way[row])}
+    """Those of `unservable` that leave no feasible plan."""
+    return {row: reason for row, reason in hopeless(problem, reasons).items() if not problem.requests.optional[row]}
+
+
+def hopeless(problem: Problem, reasons: dict[int, str]) -> dict[int, str]:
+    """Those of `unservable` that have no other alternative."""
+    has_a_way = problem.requests.any_row(~np.isin(np.arange(len(problem.windows)), list(reasons)))
+    return {row: reason for row, reason in reasons.items() if not has_a_way[row]}
 
 
 class _Screen:

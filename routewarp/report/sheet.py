@@ -1,4 +1,4 @@
-"""The drivers' sheet: one row for each stop, reload, break and unserved order. The .csv and .xlsx files both hold it."""
+"""The drivers' sheet: one row for each stop, reload, break and unserved order. It is in both .csv and .xlsx."""
 
 import math
 from collections.abc import Iterator

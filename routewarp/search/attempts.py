@@ -7,14 +7,15 @@ from types import ModuleType
 from typing import Any
 
 from routewarp.engine.devices import Backend
-from routewarp.engine.engine import Engine
 from routewarp.engine.fixed_point import Precision
+from routewarp.engine.fleet_engine import open_engine
 from routewarp.model.plan import Plan
 from routewarp.model.problem import Problem
 from routewarp.model.result import Progress
 from routewarp.search.construction import repair
 from routewarp.search.exchange import Exchange
 from routewarp.search.incumbent import Rescale
+from routewarp.search.registry import programs_of
 from routewarp.search.run import Budget, Run
 
 # Nodes. Up to here every new best plan can be checked, and so rounding can be lenient. With more, a plan that breaks a
@@ -47,11 +48,13 @@ class Request:
 def _search(request: Request, run: Run) -> None:
     engine, given = run.engine, request.start
     if run.nodes:
-        engine.prepare(request.driver.PROGRAMS)
+        engine.prepare(programs_of(request.driver, engine.fixed.has_fleet, wide=False))
         if given is not None:
             run.best.offer_plan(given)
-            run.start = repair(run, engine.nodes_of(given.routes, given.batches), given.feasible)
+            run.start = repair(run, engine.nodes_of(given.routes, given.batches, given.drivers), given.feasible)
         request.driver.search(run, request.settings)
+    elif run.problem.kept:
+        run.best.offer(engine.reconciled([], ()))
 
 
 def run_on(
@@ -65,7 +68,7 @@ def run_on(
     is_small = (problem.num_customers if problem.batches is None else len(problem.batches.customer)) <= MOST_LENIENT
     precision = Precision(lenient=is_small)
     while True:
-        engine = Engine(problem, backend, request.memory_limit if backend.name == "cpu" else None, precision)
+        engine = open_engine(problem, backend, request.memory_limit if backend.name == "cpu" else None, precision)
         run = Run(
             engine,
             request.algorithm,

@@ -94,7 +94,7 @@ def _fewest_bridges(run: Run, missing: np.ndarray, first: Solution) -> Routes:
 def start_on_sparse_roads(run: Run) -> Solution | None:
     """`run.start`, unless that or a first solution leaves orders out or takes roads that should not be taken."""
     engine = run.engine
-    if not engine.fixed.is_sparse or run.problem.num_customers > LARGEST:
+    if not engine.fixed.is_sparse or engine.fixed.has_fleet or run.problem.num_customers > LARGEST:
         return run.start
     missing = _missing_roads(engine)
     if not missing.any():

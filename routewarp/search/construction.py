@@ -1,5 +1,6 @@
 """First solutions: by cheapest feasible insertion, in a different order for each, or by savings."""
 
+import math
 from itertools import chain, islice
 
 import numpy as np
@@ -9,13 +10,13 @@ from routewarp.engine.chains import Ruin
 from routewarp.engine.engine import Routes
 from routewarp.engine.filling import vehicle_loads
 from routewarp.engine.savings import savings_routes
-from routewarp.search.fleet import fewest_possible
 from routewarp.search.groups import regions
 from routewarp.search.run import Run
 from routewarp.search.solution import Solution, joined, solution_of
 
 GROUP = 800  # Nodes. Insertion is quadratic within a group,
 SMALL_GROUP = 120  # and a device with many slow teams should not wait for one of them.
+FLEET_GROUP = 2000  # A border between two of a fleet's groups costs more, as a vehicle serves only one.
 AT_ONCE = 20_000  # Nodes, between looks at the clock.
 FEWEST_FOR_SAVINGS = 250  # Nodes. Fewer are melted so well that the start makes no difference.
 SOON_SHORTENED = 0.5  # The weight of the arcs between stops, when two starts are compared.
@@ -23,8 +24,28 @@ PACKINGS = 12  # First solutions with batches. Some orders of insertion fill eve
 NO_RUIN = Ruin(removed=0)
 
 
+def _complete_in_turn(run: Run, routes: Routes, absent: list[int]) -> Solution:
+    """A fleet's regions draw on the same vehicles, so they take turns, each with its share of those that are left."""
+    engine, done, out = run.engine, Routes(), list[int]()
+    parts = regions(engine, engine.reconciled(routes, run.nodes), absent, FLEET_GROUP, run.rng)
+    while parts:
+        waiting, (own, wanted) = sum(len(nodes) for _, nodes in parts), parts.pop()
+        rest = done + [route for others, _ in parts for route in others]
+        share = (engine.fleet_limit - len(own) - len(rest)) * (len(wanted) + 1) / (waiting + 1)
+        slots = len(own) + min(math.ceil(share), len(wanted) + sum(map(len, own)))
+        annealer = Annealer(engine, [Member(own, slots, engine.price_row(), wanted, rest=rest)], NO_RUIN)
+        annealer.run(1, 0.0, run.rng, lambda: False)
+        own, wanted = annealer.last()[0]
+        done, out = done + own, out + wanted
+    solution = solution_of(engine, done, out)
+    run.best.offer(solution)
+    return solution
+
+
 def _complete(run: Run, partial: list[tuple[Routes, list[int]]], group: int = GROUP) -> list[Solution]:
     engine, hard = run.engine, run.engine.price_row()
+    if engine.fixed.has_fleet:
+        return [_complete_in_turn(run, routes, absent) for routes, absent in partial]
     parts = [regions(engine, routes, absent, group, run.rng) for routes, absent in partial]
     members = [
         # Any node of an infeasible route may need a route of its own.
@@ -42,18 +63,11 @@ def _complete(run: Run, partial: list[tuple[Routes, list[int]]], group: int = GR
 
 def repair(run: Run, routes: Routes, sound: bool = False) -> Solution:
     """Any routes made feasible: nodes that break a rule are taken out, and put back with those that are missing."""
-    wanted = set(run.nodes)
-    kept: Routes = []
-    for route in routes:
-        nodes = []
-        for node in route:
-            if node in wanted or node == run.engine.reload:
-                nodes.append(node)
-                wanted.discard(node)
-        # Repair is quadratic in a route's length, so a long one is cut up unless the plan is known to be `sound`.
-        pieces = [nodes] if sound else [nodes[first : first + GROUP] for first in range(0, len(nodes), GROUP)]
-        kept += map(run.engine.tidy, pieces)
-    return _complete(run, [([route for route in kept if route], sorted(wanted))])[0]
+    engine, kept = run.engine, run.engine.reconciled(routes, run.nodes)
+    if not (sound or engine.fixed.has_fleet):  # Repair is quadratic in a route's length, so a long one is cut up.
+        kept = [nodes[first : first + GROUP] for nodes in kept for first in range(0, len(nodes), GROUP)]
+    missing = engine.required(sorted(set(run.nodes) - set(engine.requests_in(chain(*kept)))))
+    return _complete(run, [([*filter(None, map(engine.tidy, kept))], missing)])[0]
 
 
 def _by_savings(run: Run, loads: np.ndarray) -> Solution:
@@ -75,11 +89,11 @@ def first_solution(run: Run, in_small_groups: bool = False) -> Solution:
         return min(construct(run, PACKINGS))
     if run.start is not None or len(run.nodes) < FEWEST_FOR_SAVINGS:
         return construct(run, 1)[0]
-    if fixed.timed or fixed.has_reloads_or_batches:
+    if fixed.timed or not fixed.has_fixed_stretches:
         return _complete(run, [([], run.nodes)], SMALL_GROUP if in_small_groups else GROUP)[0]
     starts = [_by_savings(run, np.zeros(run.engine.reload, int))]
     run.best.offer(starts[0])
-    if len(starts[0].routes) > fewest_possible(run.engine) + 1 and not run.spent():
+    if len(starts[0].routes) > run.engine.fewest_routes() + 1 and not run.spent():
         stops = len(run.nodes) // len(starts[0].routes)
         starts.append(_by_savings(run, vehicle_loads(run.engine, run.nodes, stops)))
         run.best.offer(starts[1])

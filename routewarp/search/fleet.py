@@ -6,13 +6,10 @@ counters are from Christiaens and Vanden Berghe (2020).
 
 from collections.abc import Callable
 
-import numpy as np
-
 from routewarp.engine.annealer import Annealer, Member
 from routewarp.engine.chains import Chains, Ruin
 from routewarp.engine.engine import Engine, Routes
 from routewarp.engine.pieces import DROP, PLACE, Cut, Pieces
-from routewarp.model.problem import Problem
 from routewarp.search.advancing import advance
 from routewarp.search.run import Run
 from routewarp.search.solution import Solution, solution_of
@@ -28,25 +25,16 @@ FIRST_TRY, LAST_TRY = 40, 1000  # Steps that a piece gets to do without a route,
 FEW_DROPPED = 0.15  # Of the pieces. Then they get twice as many steps.
 
 
-def fewest_possible(engine: Engine) -> int:
-    """A lower bound from the loads."""
-    problem = engine.problem
-    if problem.reloads:
-        return 1
-    loads = np.maximum(problem.delivery.sum(axis=0), problem.pickup.sum(axis=0))
-    return max(int(np.ceil((loads / problem.capacity).max() - 1e-9)), 1)
-
-
-def fleet_matters(problem: Problem, used: int, arc: float) -> bool:
+def fleet_matters(engine: Engine, used: int, arc: float) -> bool:
     """Whether one vehicle less is worth a search of its own."""
-    saved = problem.fleet_cost(used) - problem.fleet_cost(used - 1)
-    return problem.objective == "vehicles" or saved > DEAR_VEHICLE * arc
+    saved = engine.fleet_cost(used) - engine.fleet_cost(used - 1)
+    return engine.problem.objective == "vehicles" or saved > DEAR_VEHICLE * arc
 
 
 def worth_reducing(engine: Engine, arc: float) -> Callable[[int], bool]:
     """For `reduce_fleet`: go on while one vehicle less may be possible, and matters."""
-    fewest = fewest_possible(engine)
-    return lambda used: used > fewest and fleet_matters(engine.problem, used, arc)
+    fewest = engine.fewest_routes()
+    return lambda used: used > fewest and fleet_matters(engine, used, arc)
 
 
 class _Reduction:
@@ -101,9 +89,10 @@ class _Reduction:
 
     def drop_one(self, solution: Solution) -> Solution:
         """One of the shortest routes."""
-        routes = sorted(solution.routes, key=len)
-        emptied = routes.pop(self._run.rng.integers(min(len(routes), 3)))
-        return self.place(routes, [node for node in emptied if node != self._engine.reload], len(routes))
+        engine = self._engine
+        routes = sorted(solution.routes, key=lambda route: (engine.is_kept(route), len(route)))
+        emptied = routes.pop(self._run.rng.integers(min(len(routes) - sum(map(engine.is_kept, routes)), 3)))
+        return self.place(routes, engine.required(engine.requests_in(emptied)), len(routes))
 
 
 def reduce_fleet(

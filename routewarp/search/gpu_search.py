@@ -70,7 +70,7 @@ class GpuSearch(threading.Thread):
         gpu.compiler.in_background = reference.compiler.in_background = True
         self._backends = [gpu, reference]
         self._go_on()
-        gpu.compiler.prepare(programs_of(request.driver), [engine.common])
+        gpu.compiler.prepare(programs_of(request.driver, engine.fixed.has_fleet), [engine.common])
         self.cpu_is_ready.wait()
         self._go_on()
         # A sample of the problem's own kind tests the very kernels that are to run.

@@ -63,7 +63,9 @@ class Surroundings:
 
     def nearest_first(self, node: int) -> np.ndarray:
         away = np.minimum(self._engine.problem.distance(self._engine.fixed.sites[node], self._sites), FAR)
-        nearest = np.minimum.reduceat(np.where(self._sites > 0, away, FAR), np.cumsum(self.sizes) - self.sizes)
+        nearest = np.minimum.reduceat(
+            np.where(self.nodes < self._engine.reload, away, FAR), np.cumsum(self.sizes) - self.sizes
+        )
         return np.argsort(nearest, kind="stable")
 
     def first(self, order: np.ndarray, target: float) -> np.ndarray:

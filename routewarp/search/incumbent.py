@@ -35,7 +35,7 @@ class Incumbent:
     ) -> None:
         """`unservable` is None unless customers may be left out."""
         self._engine, self._clock, self._unservable = engine, clock, unservable
-        self._exchange, self._everyone = exchange, range(1, engine.problem.num_customers + 1)
+        self._exchange, self._everyone = exchange, engine.problem.customers
         self.solution: Solution | None = None
         self.history: list[Improvement] = []
         self._found: Plan | None = None
@@ -58,7 +58,8 @@ class Incumbent:
             raise Rescale(precision._replace(lenient=False))
         self.solution = solution
         complete = not solution.absent and not self._unservable
-        rank = (0, len(set(self.left_out(solution))), *solution.rank[2:])
+        requests = self._engine.problem.requests
+        rank = (0, requests.total(requests.loss, self.left_out(solution)), *solution.rank[2:])
         if (complete or self._may_skip) and rank < self._given.rank:
             self.history.append(Improvement(self._clock(), solution.cost, len(solution.routes)))
         if self._exchange:

@@ -1,4 +1,7 @@
-"""The algorithms by name. Each is a module with `Settings`, its kernels as `PROGRAMS`, and `search(run, settings)`."""
+"""The algorithms by name. Each is a module with `Settings`, its kernels as `PROGRAMS`, and `search(run, settings)`.
+
+One that can honour the rules beyond the classic ones lists its kernels for them as `FLEET_PROGRAMS`.
+"""
 
 from types import ModuleType
 from typing import Any
@@ -18,6 +21,9 @@ ALGORITHMS = {
 }
 
 
-def programs_of(driver: ModuleType) -> list[Any]:
-    """All that it may launch: with those that only a wide search needs."""
-    return [*driver.PROGRAMS, *getattr(driver, "WIDE_PROGRAMS", ())]
+def programs_of(driver: ModuleType, has_fleet: bool = False, wide: bool = True) -> list[Any]:
+    """All that it may launch."""
+    return [
+        *(getattr(driver, "FLEET_PROGRAMS", ()) if has_fleet else driver.PROGRAMS),
+        *getattr(driver, "WIDE_PROGRAMS", ()) * wide,
+    ]

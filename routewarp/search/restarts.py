@@ -1,6 +1,7 @@
 """Many short searches from nothing, for tiny problems whose feasible plans lie far apart.
 
-Where roads are missing or not everyone fits, two plans may differ in every route with no feasible step between them.
+Where roads are missing, vehicles differ or not everyone fits, two plans may differ in every route with no feasible step
+between them.
 """
 
 import math
@@ -19,9 +20,11 @@ HEATS = (1.0, 0.1, 0.01, 0.0)  # Of the stages, as shares of the best plan's cos
 def restart_if_tiny(run: Run) -> None:
     """Offers what it finds to `run.best`."""
     engine, best = run.engine, run.best.solution
-    if best is None or len(run.nodes) > MOST_NODES or run.halted() or not (engine.fixed.is_sparse or best.absent):
+    if best is None or len(run.nodes) > MOST_NODES or run.halted():
         return
-    members = [Member([], engine.fleet_limit, engine.price_row(), run.nodes)] * CHAINS
+    if not (engine.fixed.is_sparse or engine.fixed.has_fleet or best.absent):
+        return
+    members = [Member(engine.reconciled([], ()), engine.fleet_limit, engine.price_row(), run.nodes)] * CHAINS
     annealer = Annealer(engine, members, Ruin(prize=math.inf))
     for heat in HEATS:
         annealer.run(STEPS * len(run.nodes), heat * best.cost, run.rng, run.halted)

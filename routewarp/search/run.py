@@ -42,7 +42,7 @@ class Run:
         self.algorithm, self.budget, self.population, self.log = algorithm, budget, population, log
         self.rng = np.random.default_rng(seed)
         self.allow_unserved = unservable is not None
-        self.nodes: list[int] = np.flatnonzero(~np.isin(engine.fixed.sites, [0, *(unservable or ())])).tolist()
+        self.nodes = engine.requests(unservable or ())
         self.start: Solution | None = None  # The user's plan, repaired.
         self.iteration, self.phase = 0, "starting"
         self.steps = 0  # Of ruin-and-recreate.
@@ -128,7 +128,7 @@ class Run:
             "a price for extra vehicles": problem.extra_vehicle_cost is not None,
             "--allow-unserved": self.allow_unserved,
         }
-        if found := [feature for feature in features if present[feature]]:
+        if found := [feature for feature in features if present.get(feature, feature in problem.rules)]:
             raise InputError(
                 f"--algorithm {self.algorithm} cannot honour {' or '.join(found)}; memetic, the default, can"
             )

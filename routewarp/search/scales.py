@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from routewarp.engine.engine import Engine, row_of
+from routewarp.engine.engine import Engine
 from routewarp.engine.prices import with_fleet_prices
 from routewarp.search.solution import Solution
 
@@ -12,10 +12,8 @@ DEAR_ARCS = 4  # For each node.
 
 def typical_arc(engine: Engine, solution: Solution) -> float:
     """The mean cost of an arc between two stops. Depot arcs, which can be far longer, count only if alone."""
-    sites = engine.fixed.sites[row_of(solution.routes, 0)]
-    costs = engine.problem.arc_cost(sites[:-1], sites[1:])
-    moving = (sites[:-1] != sites[1:]) & (costs < engine.fixed.usual_cost)
-    for chosen in moving & (sites[:-1] > 0) & (sites[1:] > 0), moving:
+    costs, inner = engine.arcs_of(solution.routes)
+    for chosen in inner & (costs < engine.fixed.usual_cost), costs < engine.fixed.usual_cost:
         if costs[chosen].sum() > 0:
             usual = costs[chosen][costs[chosen] <= OUTLIER * np.median(costs[chosen][costs[chosen] > 0])]
             return float(usual.mean())
@@ -32,10 +30,10 @@ def _any_arc(engine: Engine) -> float:
 def typical_weights(engine: Engine, arc: float) -> np.ndarray:
     """For time warp and then each capacity: an arc's cost for a stop's worth of time, or for a node's load."""
     problem = engine.problem
-    customers = np.arange(1, problem.num_customers + 1)
+    customers = np.array(problem.customers)
     drives = problem.duration(0, customers)
     drives = drives[drives < engine.fixed.usual_time]
-    stop_time = problem.service[1:].mean() + (np.median(drives) / 4 if len(drives) else 0)
+    stop_time = problem.service[customers].mean() + (np.median(drives) / 4 if len(drives) else 0)
     loads = np.maximum(problem.delivery, problem.pickup).sum(axis=0) / engine.count
     amounts = np.r_[stop_time, loads]
     return arc / np.where(amounts > 0, amounts, 1)
@@ -49,7 +47,7 @@ def is_dear(engine: Engine, price: float, arc: float) -> bool:
 def most_vehicles(engine: Engine, used: int, more: int, arc: float) -> int:
     """The fleet of a search with penalties: up to `more` vehicles beyond those used, but no dear one."""
     problem = engine.problem
-    if problem.objective == "vehicles" or is_dear(engine, problem.fleet_cost(1), arc):
+    if problem.objective == "vehicles" or is_dear(engine, engine.fleet_cost(1), arc):
         return used
     if is_dear(engine, problem.extra_vehicle_cost or 0, arc):
         more = min(more, max((problem.vehicles or 0) - used, 0))
@@ -67,7 +65,7 @@ def vehicle_price(engine: Engine) -> float | None:
 def without_dear_vehicles(engine: Engine, prices: np.ndarray, arc: float) -> np.ndarray:
     """A row of prices for a search with penalties, whose fleet is capped by `most_vehicles`."""
     problem = engine.problem
-    if is_dear(engine, problem.fleet_cost(1), arc):
+    if is_dear(engine, engine.fleet_cost(1), arc):
         prices = with_fleet_prices(prices, vehicle=0)
     if is_dear(engine, problem.extra_vehicle_cost or 0, arc):
         prices = with_fleet_prices(prices, extra_vehicle=0)

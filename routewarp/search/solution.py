@@ -18,10 +18,10 @@ class Solution(NamedTuple):
 
 
 def solution_of(engine: Engine, routes: Routes, absent: Sequence[int] = ()) -> Solution:
-    routes = [route for route in routes if route]
+    routes = engine.used(routes) if engine.fixed.has_fleet else [route for route in routes if route]
     cost, used = comparable(engine.cost_of(routes)), len(routes)
     merit = (used, cost) if engine.problem.objective == "vehicles" else (cost, used)
-    return Solution((max(used - engine.fleet_limit, 0), len(absent), *merit), cost, routes, list(absent))
+    return Solution((max(used - engine.fleet_limit, 0), engine.loss(absent), *merit), cost, routes, list(absent))
 
 
 def joined(engine: Engine, parts: Iterable[tuple[Routes, list[int]]]) -> Solution:
@@ -32,6 +32,6 @@ def joined(engine: Engine, parts: Iterable[tuple[Routes, list[int]]]) -> Solutio
 
 def without_routes(engine: Engine, solution: Solution, kept: int) -> Solution:
     """With only its `kept` routes of the most nodes; the nodes of the others are absent."""
-    routes = sorted(solution.routes, key=len, reverse=True)
-    dropped = [node for route in routes[kept:] for node in route if node != engine.reload]
+    routes = sorted(solution.routes, key=lambda route: (engine.is_kept(route), len(route)), reverse=True)
+    dropped = engine.required(engine.requests_in(chain(*routes[kept:])))
     return solution_of(engine, routes[:kept], solution.absent + dropped)

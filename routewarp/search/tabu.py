@@ -9,6 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from routewarp.engine.annealer import Annealer, Member
+from routewarp.engine.fleet_engine import FleetEngine
 from routewarp.engine.kinds import BASIC, kind_bits
 from routewarp.engine.programs import ANNEALING, DESCENT
 from routewarp.engine.workspace import Workspace
@@ -27,7 +28,7 @@ WEIGHT_RANGE = 100  # A weight stays within this factor of where it began.
 SPARE_ROUTES = 3
 MOST_EMPTYING_NODES = 250  # An attempt on a larger problem takes no more steps.
 MOVES = (*BASIC, "or-opt-2")
-PROGRAMS = (*ANNEALING, *DESCENT)
+PROGRAMS = FLEET_PROGRAMS = (*ANNEALING, *DESCENT)
 
 
 @dataclass(frozen=True)
@@ -51,7 +52,8 @@ class _Searches:
         self.run, self.settings, self.size = run, settings, len(starts)
         engine, self.arc = run.engine, typical_arc(run.engine, min(starts))
         self.slots = min(max(len(start.routes) + bool(start.absent) for start in starts) + SPARE_ROUTES, engine.count)
-        self.workspace = Workspace(engine, self.size, self.slots)
+        drivers = engine.lineup(self.slots + len(run.problem.kept)) if isinstance(engine, FleetEngine) else []
+        self.workspace = Workspace(engine, self.size, len(drivers) or self.slots, drivers)
         self.population = Population(self.workspace)
         tenures = (settings.shortest_tenure, settings.longest_tenure)
         self.memory = TabuMemory(
@@ -69,8 +71,9 @@ class _Searches:
     def restart(self, members: np.ndarray, starts: list[Solution]) -> None:
         """Routes beyond a member's fleet are emptied into its others, whatever rules that breaks."""
         engine, prices = self.run.engine, self.prices()
-        if self.run.problem.objective == "vehicles":
-            self.fleet[members] = np.minimum(self.fleet[members], [len(start.routes) or 1 for start in starts])
+        if self.run.problem.objective == "vehicles":  # A fleet's moves cannot squeeze past its hard rules.
+            fewest = [len(start.routes) + engine.fixed.has_fleet * len(start.absent) or 1 for start in starts]
+            self.fleet[members] = np.minimum(self.fleet[members], fewest)
         squeezed = [without_routes(engine, start, self.fleet[m]) for m, start in zip(members, starts, strict=True)]
         batch = [
             Member(each.routes, self.fleet[m], prices[m], each.absent)
@@ -79,8 +82,9 @@ class _Searches:
         annealer = Annealer(engine, batch, NO_RUIN)
         annealer.run(1, 0.0, self.run.rng, lambda: False)
         # What a blink left out goes on the end of a route, since the moves keep every node in the solution.
+        idle = self.workspace.lineup[:1]
         self.workspace.put(
-            members, [[*routes[1:], [*(routes or [[]])[0], *absent]] for routes, absent in annealer.last()]
+            members, [[*routes[1:], [*(routes or [idle])[0], *absent]] for routes, absent in annealer.last()]
         )
         self.memory._clear(members)
         self.infeasible_for[members] = 0
@@ -139,7 +143,7 @@ class _Searches:
 
 
 def search(run: Run, settings: Settings) -> None:
-    run.refuse("--allow-unserved")
+    run.refuse("priorities", "prizes", "alternatives", "shipments", "--allow-unserved")
     if not run.limited:
         run.log(
             f"No limit was given: stopping after {settings.stale_rounds * settings.round_length:,} steps with no gain."

@@ -7,7 +7,7 @@ import pytest
 
 from routewarp.model.keeping import check_kept
 from routewarp.model.screening import blocking, unservable
-from tests.brute_force import RULES, Driver, items_of, optimum, plan_of, random_mixture, random_problem
+from tests.optimum.fleet_brute_force import RULES, Driver, items_of, optimum, plan_of, random_mixture, random_problem
 from tests.random_rules import NEED_WINDOWS
 
 CASES = [(seed, [name]) for seed, name in enumerate(RULES)] + [(seed, random_mixture(seed)) for seed in range(100, 160)]

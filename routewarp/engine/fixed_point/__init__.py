@@ -1,13 +1,17 @@
 """A problem in fixed point, ready to be copied to a device. Units become integers here and nowhere else."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from routewarp.engine.fixed_point.day import Day, day_of, fixed_day
-from routewarp.engine.fixed_point.loads import fixed_loads
+from routewarp.engine.fixed_point.loads import Loads, fixed_loads
 from routewarp.engine.fixed_point.precision import SAFE, Precision
 from routewarp.engine.fixed_point.roads import Roads, roads_of
 from routewarp.engine.fixed_point.scaling import choose_scale, is_coarse, is_whole
+from routewarp.engine.fixed_point.tiers import UNCHANGED
 from routewarp.kernels.formulas import limits
+from routewarp.kernels.formulas.fleet import FLEET_TABLES, Fleet
 from routewarp.kernels.formulas.instance import (
     BULK,
     DELIVERY,
@@ -39,13 +43,21 @@ class FixedPoint:
 
     def __init__(self, problem: Problem, precision: Precision = SAFE) -> None:
         self.problem, self.precision, self.doubts = problem, precision, list[str]()
+        self.has_fleet, self.fleet_tables, self._shrink = False, list[np.ndarray](), UNCHANGED
         self._number_nodes()
         self.nodes = np.zeros((DELIVERY + LOAD_ROWS * len(problem.capacity), len(self.sites)), np.int32)
         self.nodes[SITE] = self.sites
+        self.nodes[BULK, 1 : self.reload] = np.minimum(self._bulk, 1) * FULL_BULK
         self._scale_loads()
-        roads = roads_of(problem, precision)
-        self.points, self.geometry, self._shrink = roads.points, roads.geometry, roads.shrink
-        self.nodes[X : Z + 1] = roads.points[:, self.sites]
+        self._scale_travel()
+
+    def _place(self, points: np.ndarray, geometry: int) -> None:
+        self.points, self.geometry, self.nodes[X : Z + 1, : points.shape[1]] = points, geometry, points
+
+    def _scale_travel(self) -> None:
+        problem, roads = self.problem, roads_of(self.problem, self.precision)
+        self._shrink = roads.shrink
+        self._place(roads.points, roads.geometry)
         self._scale_arcs(roads, day_of(problem, self.sites, roads))
         self.is_reversible = not (self.timed or self.two_way or problem.pickup.any())
         self.usual_cost, self.usual_time = roads.usual_cost, roads.usual_time
@@ -56,9 +68,9 @@ class FixedPoint:
         """One node for each batch, largest first within a customer; without batches, one for each customer."""
         problem = self.problem
         customers, delivery, pickup = problem.batches or (
-            np.arange(1, problem.num_customers + 1),
-            problem.delivery[1:],
-            problem.pickup[1:],
+            np.array(problem.customers, int),
+            problem.delivery[problem.depots :],
+            problem.pickup[problem.depots :],
         )
         bulk = (np.maximum(delivery, pickup) / problem.capacity).max(axis=1, initial=0)
         self.batch_of_node = np.r_[-1, np.lexsort((-bulk, customers)), -1]
@@ -71,16 +83,18 @@ class FixedPoint:
 
     def _scale_loads(self) -> None:
         problem = self.problem
-        self.nodes[BULK, 1:-1] = np.minimum(self._bulk, 1) * FULL_BULK
         capacities, scales = [], []
         for k, name in enumerate(problem.capacity_names):
             loads = fixed_loads(self._loads[:, :, k], problem.capacity[k : k + 1], self.precision.lenient)
             self.nodes[[DELIVERY + LOAD_ROWS * k, PICKUP + LOAD_ROWS * k], 1:-1] = loads.amounts
             capacities.append(int(loads.capacities[0]))
             scales.append(loads.scale)
-            if loads.is_coarse:
-                self._doubt(f"{name} is", loads.scale, "plan the largest orders apart from the smallest")
+            self._doubt_loads(name, loads)
         self.capacity, self.load_scales = tuple(capacities), np.array(scales)
+
+    def _doubt_loads(self, name: str, loads: Loads) -> None:
+        if loads.is_coarse:
+            self._doubt(f"{name} is", loads.scale, "plan the largest orders apart from the smallest")
 
     def _doubt(self, subject: str, scale: float, remedy: str) -> None:
         self.doubts.append(
@@ -120,18 +134,18 @@ class FixedPoint:
         self.two_way = self.geometry == MATRIX and not np.array_equal(self.arcs, self.arcs.transpose(0, 2, 1))
         if self.timed:
             self.nodes[OPEN : SERVICE + 1] = fixed_day(day, self.time_scale, self.precision.lenient)[:, self.sites]
-        self._check_resolution(roads)
+        is_exact = is_whole(roads.costs[:64], self.cost_scale, exactly=True) and not self.timed
+        self.dearest = 0.0 if is_exact else roads.dearest
+        self._check_resolution()
 
-    def _check_resolution(self, roads: Roads) -> None:
+    def _check_resolution(self) -> None:
         """Against each of a few customers' shortest arcs, which are those that plans are made of."""
-        problem, sites = self.problem, np.arange(self.problem.num_customers + 1)
+        problem, sites = self.problem, np.arange(len(self.problem.windows))
         some = sites[:: len(sites) // 16 + 1, None]
         costs, times = (
             np.where(each > 0, each, np.inf).min(axis=1)
             for each in (problem.arc_cost(some, sites), problem.duration(some, sites))
         )
-        is_exact = is_whole(roads.costs[:64], self.cost_scale, exactly=True) and not self.timed
-        self.dearest = 0.0 if is_exact else roads.dearest
         if is_coarse(costs, self.cost_scale):
             self._doubt("costs are", self.cost_scale, "mark roads that must not be taken as inf, and check far places")
         if (
@@ -157,18 +171,33 @@ class FixedPoint:
         amount = float(self._shrink(np.array(amount))) if self.is_shrunk else amount
         return round(min(amount * self.cost_scale, limits.DEAREST_VEHICLE))
 
-    def instance(self, nodes: Table, arcs: Table) -> Instance:
-        """What kernels see, given `nodes` and `arcs` in the device's memory."""
+    @property
+    def has_fixed_stretches(self) -> bool:
+        """Whether a piece may hold only part of a route."""
+        return not (self.has_reloads_or_batches or self.has_fleet)
+
+    def site_costs(self) -> np.ndarray:
+        """[origin, target], where there is a matrix."""
+        return self.arcs[0]
+
+    def fleet(self, tables: Sequence[Table]) -> Fleet:
+        return Fleet._make([*tables, *[0] * (len(Fleet._fields) - FLEET_TABLES)])
+
+    def instance(self, nodes: Table, arcs: Table, *fleet: Table) -> Instance:
+        """What kernels see, given `nodes`, `arcs` and `fleet_tables` in the device's memory."""
         return Instance(
             nodes,
             arcs,
             self.capacity,
             self.timed,
             self.has_reloads_or_batches,
+            self.has_fleet,
             self.reload,
             int(self.problem.reloads),
             self.geometry,
             int(self.two_way),
             int(self.own_times),
-            *self.rulers,
+            self.rulers[0],
+            self.rulers[1],
+            self.fleet(fleet or [nodes] * FLEET_TABLES),
         )

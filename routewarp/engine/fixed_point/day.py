@@ -46,7 +46,7 @@ def _last_mark(opens: np.ndarray, closes: np.ndarray) -> float:
     return float(max(opens.max(), closes.max(where=np.isfinite(closes), initial=0)))
 
 
-def _without_idle_gaps(opens: np.ndarray, closes: np.ndarray, work: float) -> tuple[np.ndarray, np.ndarray]:
+def without_idle_gaps(opens: np.ndarray, closes: np.ndarray, work: float) -> tuple[np.ndarray, np.ndarray]:
     """No route works through a gap that is longer than `work`, so it is on time across one or late, either way."""
     marks = np.unique(np.r_[0, opens, closes[np.isfinite(closes)]].clip(0))
     if marks[-1] <= IDLE * work or work == 0:
@@ -78,14 +78,14 @@ def day_of(problem: Problem, sites: np.ndarray, roads: Roads) -> Day:
     times = roads.times[roads.times <= endless_from] if has_endless else roads.times
     drive = float(times.max()) if has_endless else roads.longest
 
-    opens, closes = _without_idle_gaps(opens, closes, _work(problem, sites, service, drive))
+    opens, closes = without_idle_gaps(opens, closes, _work(problem, sites, service, drive))
     shrink, longest = UNCHANGED, max(drive, service.max())
     if roads.geometry == MATRIX and np.isfinite(closes).any() and closes[0] >= longest:
         shrink = shrinking([times, service, opens.clip(0), closes.clip(0)], max(HUGE_TERMS, 4 * len(sites)))
         shrink = shrink if len(shrink.sources) and longest > shrink.sources[0] else UNCHANGED
     opens, closes, service = shrink(opens), shrink(closes), shrink(service)
     drive = float(shrink(np.array(drive)))
-    opens, closes = _without_idle_gaps(opens, closes, _work(problem, sites, service, drive))
+    opens, closes = without_idle_gaps(opens, closes, _work(problem, sites, service, drive))
 
     if has_endless:
         drive = 2 * max(_last_mark(opens, closes), drive, service.max()) or 1.0

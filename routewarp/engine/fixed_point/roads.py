@@ -136,13 +136,13 @@ class Grid:
 
     def __init__(self, problem: Problem) -> None:
         assert problem.coordinates is not None
-        self._rounding, self._curve = problem.rounding, np.zeros(1)
+        self._rounding, curve = problem.rounding, np.zeros(1)
         if problem.geographic:
             lat, lon = np.radians(problem.coordinates.T)
             points = np.array([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)]) * EARTH_RADIUS_KM
             self.geometry, self._grid, self._is_exact = SPHERE, GRID / EARTH_RADIUS_KM, False
             chords = np.arange(0, 2 * GRID + (3 << CHORD_BITS), 1 << CHORD_BITS)
-            self._curve = np.ceil(2 * GRID * np.arcsin(np.minimum(chords / (2 * GRID), 1)))
+            curve = np.ceil(2 * GRID * np.arcsin(np.minimum(chords / (2 * GRID), 1)))
         else:
             plane = problem.coordinates - problem.coordinates[0]
             points = np.vstack([plane.T, np.zeros(len(plane))])
@@ -150,26 +150,28 @@ class Grid:
             exact_grid = denominator(problem.coordinates, room)
             self.geometry, self._grid, self._is_exact = PLANE, exact_grid or room, exact_grid is not None
         self.points = np.rint(points * self._grid).astype(np.int32)
-        self._step = 0.1 if problem.rounding == "dimacs" else 1.0
+        self.curve = curve.astype(np.int32)[None, None]
+        self.step = 0.1 if problem.rounding == "dimacs" else 1.0
         self._farthest = 2 * float(np.sqrt((points**2).sum(axis=0)).max()) if self.geometry == PLANE else math.inf
         farthest = 2 * float(problem.distance(0, np.arange(len(problem.coordinates))).max())
-        farthest += 3 * ROUNDING_STEPS[problem.rounding]
+        self.farthest = farthest = farthest + 3 * ROUNDING_STEPS[problem.rounding]
         self._time_rate = 1 / problem.speed
         self._cost_rate = {"travel-time": self._time_rate, "cost": problem.distance_cost}.get(problem.objective, 1.0)
         self.dearest, self.longest = farthest * self._cost_rate, farthest * self._time_rate
         is_measured_exactly = self._is_exact and problem.rounding == "none"
-        self.finest_cost = (EXACT_STEPS if is_measured_exactly else limits.LONGEST_ARC) / (self.dearest or 1)
+        most_steps = EXACT_STEPS if is_measured_exactly else limits.LONGEST_ARC
+        self.finest_cost, self.finest_length = most_steps / (self.dearest or 1), most_steps / (farthest or 1)
         self.same_times = self._cost_rate == self._time_rate
-        self.costs, self.times = np.array([self._step * self._cost_rate]), np.array([self._step * self._time_rate])
+        self.costs, self.times = np.array([self.step * self._cost_rate]), np.array([self.step * self._time_rate])
 
-    def _ruler(self, scale: float) -> Ruler:
+    def ruler(self, scale: float) -> Ruler:
         if self._rounding == "none":
             square, strict, offset, shift, unit = Fraction(scale).limit_denominator(1000) ** 2, 0, 0, 0, 1
             is_exact = self._is_exact and abs(square - scale**2) <= NOISE * square
             factor = scale / self._grid
         else:
             (square, strict, offset, shift), is_exact = RULES[self._rounding], self._is_exact
-            factor, unit = math.sqrt(square) / self._grid, math.ceil(scale * self._step * (1 - NOISE))
+            factor, unit = math.sqrt(square) / self._grid, math.ceil(scale * self.step * (1 - NOISE))
         numerator, denominator = (square / Fraction(self._grid) ** 2).as_integer_ratio()
         most_steps = self._farthest * self._grid * factor
         if is_exact and most_steps <= EXACT_STEPS and (most_steps + 2) ** 2 * denominator < 2**62:
@@ -180,5 +182,5 @@ class Grid:
     def tables(
         self, cost_scale: float, time_scale: float | None, shrink_times: Shrinking, lenient: bool
     ) -> tuple[np.ndarray, Ruler, Ruler]:
-        rulers = self._ruler(cost_scale * self._cost_rate), self._ruler((time_scale or 0) * self._time_rate)
-        return self._curve.astype(np.int32)[None, None], *rulers
+        rulers = self.ruler(cost_scale * self._cost_rate), self.ruler((time_scale or 0) * self._time_rate)
+        return self.curve, *rulers

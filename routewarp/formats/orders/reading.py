@@ -49,7 +49,7 @@ def read_problem(
 def from_orders(orders: Any, **keys: Any) -> Problem:
     """A problem from a list of dicts, a data frame, or the path of a CSV file or a workbook.
 
-    The keywords are the keys of a YAML problem: `depot` or `depots`, `fleet` and `travel`, and any of the optional ones.
+    The keywords are the keys of a YAML problem: `depot` or `depots`, `fleet` and `travel`, and any optional ones.
     """
     faults = Faults()
     settings = read_settings(Section(Entry("", keys, None), "from_orders", faults, KEYS), Path(), faults)

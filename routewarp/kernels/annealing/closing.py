@@ -16,9 +16,22 @@ from routewarp.kernels.annealing.batch import (
     is_open,
     resting_chain,
 )
-from routewarp.kernels.annealing.chain import NEXT, NODE, ROUTE, SOURCE, UNROUTED, WAITED, Chain, value_of
+from routewarp.kernels.annealing.chain import (
+    LEAD_SLOT,
+    MEMBERS,
+    NEXT,
+    NODE,
+    NODE_AT,
+    ROUTE,
+    SOURCE,
+    WAITED,
+    Chain,
+    value_of,
+    vehicle_on,
+)
 from routewarp.kernels.formulas.instance import Instance
 from routewarp.kernels.formulas.limits import NO_MOVE, PADDING
+from routewarp.kernels.formulas.vehicles import keeps_stops
 from routewarp.kernels.language.lanes import Team, formula, program
 from routewarp.kernels.language.numbers import int64
 from routewarp.kernels.language.tables import Table, layer, load_int64, store_int64
@@ -50,12 +63,27 @@ def _put_stretch(job: Closing, position: int, first: int, last: int) -> int:
 
 
 @formula
+def _is_out(instance: Instance, chain: Chain, links: Table, slot: int) -> bool:
+    """With a fleet: whether it leads a request of which no member is routed."""
+    if not instance.has_fleet:
+        return links[ROUTE, slot] < 0
+    is_out = chain.slots[LEAD_SLOT, slot] == slot
+    for member in range(slot, slot + chain.slots[MEMBERS, slot] if is_out else slot):
+        is_out = is_out and links[ROUTE, member] < 0
+    return is_out
+
+
+@formula
 def _write(instance: Instance, job: Closing, chain: Chain, links: Table, position: int) -> int:
     slots = chain.slots
     for route in range(chain.routes):
         slot = links[NEXT, route]
+        if instance.has_fleet and (slot != route or keeps_stops(instance, vehicle_on(instance, chain, route))):
+            position = _put(job.target, position, slots[NODE, route], 0)
         while slot != route:
-            if instance.has_reloads_or_batches or slot < chain.movable:
+            if instance.has_fleet and slot >= chain.movable:
+                position = _put(job.target, position, links[NODE_AT, slot], 0)
+            elif instance.has_reloads_or_batches or slot < chain.movable:
                 position = _put(job.target, position, slots[NODE, slot], slots[WAITED, slot])
             else:
                 position = _put_stretch(job, position, slots[SOURCE, slot], slots[SOURCE, links[NEXT, slot]])
@@ -63,7 +91,7 @@ def _write(instance: Instance, job: Closing, chain: Chain, links: Table, positio
             slot = links[NEXT, slot]
         position = _put(job.target, position, 0, 0)
     for slot in range(chain.routes, chain.movable):
-        if links[ROUTE, slot] == UNROUTED:
+        if _is_out(instance, chain, links, slot):
             position = _put(job.target, position, slots[NODE, slot], slots[WAITED, slot])
     return position
 
@@ -74,7 +102,7 @@ def close_chain(team: Team, instance: Instance, job: Closing, member: int) -> No
     batch, members = job.batch, job.batch.members
     if team.thread != 0 or not is_open(batch, member):
         return
-    chain, fewest = resting_chain(batch, member), members[member, BEST_ABSENT]
+    chain, fewest = resting_chain(team, batch, member), members[member, BEST_ABSENT]
     is_best = job.which != LAST and (job.which != GAINS or fewest < members[member, FIRST_ABSENT])
     change = int64(0)
     if not is_best or fewest <= (0 if job.which == COMPLETE else NO_MOVE - 1):

@@ -6,10 +6,14 @@ fixed, and no route is in two pieces. So the pieces change independently, and si
 
 from typing import NamedTuple
 
-from routewarp.kernels.annealing.batch import CHANGE, END, NODES, START, STOP, WAITS, Batch
+from routewarp.kernels.annealing.batch import CHANGE, END, MOST_ROUTES, NODES, START, STOP, WAITS, Batch
+from routewarp.kernels.annealing.skipping import prize_for
+from routewarp.kernels.annealing.spares import OFFERED, offer_vehicles
+from routewarp.kernels.formulas.fleet import NEXT_MEMBER, NUMBER, REQUEST_SIZE, REQUIRED
 from routewarp.kernels.formulas.instance import Instance
 from routewarp.kernels.formulas.limits import PADDING
 from routewarp.kernels.formulas.prices import OWN_FLEET
+from routewarp.kernels.formulas.vehicles import keeps_stops
 from routewarp.kernels.language.keys import NO_KEY, index_in, key_of, value_in
 from routewarp.kernels.language.lanes import Team, formula, lanes, program, sync
 from routewarp.kernels.language.numbers import int64
@@ -20,9 +24,11 @@ from routewarp.kernels.language.tables import Table, layer, load_int64, store_in
 ORDER, WAITED_AT, ROUTE_AT, MARK = range(4)
 POSITION_OF = 4  # by node,
 FIRST, OWNER, IS_OUT = range(5, 8)  # by route, where each node that is not routed counts as a route of its own,
-QUEUE, CLAIMED = 8, 9  # and two lists for the piece that is growing.
-CUTTING_ROWS = 10
+QUEUE, CLAIMED = 8, 9  # two lists for the piece that is growing,
+FREE = 10  # and by class, the vehicles that no route or piece has.
+CUTTING_ROWS = 11
 FIXED, MOVES, QUEUED = range(3)  # Marks.
+ROUTED, MISSING, SKIPPED = range(3)  # In IS_OUT.
 NOBODY = -1
 
 # Columns of `progress`, which has a row for each solution. Values count from the first, and take two cells.
@@ -65,22 +71,39 @@ class _Piece(NamedTuple):
 
 
 @formula
-def _gather(job: Cutting, scratch: Table, solution: int) -> int:
+def _note_position(instance: Instance, scratch: Table, node: int, position: int) -> None:
+    """With a fleet, for every member of its request; and a vehicle is no longer free."""
+    scratch[POSITION_OF, node] = position
+    if instance.has_fleet and node >= instance.fleet.first_vehicle:
+        scratch[FREE, node - instance.fleet.first_vehicle] -= 1
+    elif instance.has_fleet:
+        for _ in range(instance.fleet.stops[REQUEST_SIZE, node] - 1):
+            node = instance.fleet.stops[NEXT_MEMBER, node]
+            scratch[POSITION_OF, node] = position
+
+
+@formula
+def _gather(instance: Instance, job: Cutting, scratch: Table, solution: int) -> int:
     """Lay the routes end to end, and count them. Nodes before a depot are a route; those before padding are out."""
-    base, routes, length, out = solution * job.room, 0, 0, 0
+    base, routes, length, out, missing = solution * job.room, 0, 0, 0, 0
     scratch[FIRST, 0] = 0
+    for vehicle in range(instance.fleet.classes if instance.has_fleet else 0):
+        scratch[FREE, vehicle] = instance.fleet.vehicles[NUMBER, vehicle]
     for position in range(base, base + job.progress[solution, LENGTH]):
         node = job.solutions[NODES, position]
         if node > 0:
             scratch[ORDER, length], scratch[WAITED_AT, length] = node, job.solutions[WAITS, position]
-            scratch[ROUTE_AT, length], scratch[MARK, length], scratch[POSITION_OF, node] = routes, FIXED, length
+            scratch[ROUTE_AT, length], scratch[MARK, length] = routes, FIXED
+            _note_position(instance, scratch, node, length)
             length += 1
         while node <= 0 and scratch[FIRST, routes] < length:
             first, is_out = scratch[FIRST, routes], node == PADDING
-            scratch[OWNER, routes], scratch[IS_OUT, routes], scratch[ROUTE_AT, first] = NOBODY, is_out, routes
-            routes, out = routes + 1, out + is_out
+            is_missing = is_out and prize_for(instance, scratch[ORDER, first], job.batch.skipping) == REQUIRED
+            scratch[OWNER, routes], scratch[ROUTE_AT, first] = NOBODY, routes
+            scratch[IS_OUT, routes] = MISSING if is_missing else SKIPPED if is_out else ROUTED
+            routes, out, missing = routes + 1, out + is_out, missing + is_missing
             scratch[FIRST, routes] = first + 1 if is_out else length
-    job.progress[solution, OUT], job.progress[solution, VEHICLES] = out, routes - out
+    job.progress[solution, OUT], job.progress[solution, VEHICLES] = missing, routes - out
     return routes
 
 
@@ -113,11 +136,12 @@ def _take(instance: Instance, job: Cutting, scratch: Table, piece: _Piece, posit
     low, high = max(position - reach, start), min(position + reach + 1, end)
     # The two slots of a fixed stretch might as well be two stops.
     low, high = start if low <= start + 2 else low, end if high >= end - 2 else high
-    if instance.has_reloads_or_batches:
+    if instance.has_reloads_or_batches or instance.has_fleet:
         low, high = start, end
     added = 0
     for near in range(low, high):
-        added += scratch[MARK, near] == FIXED
+        if scratch[MARK, near] == FIXED:
+            added += instance.fleet.stops[REQUEST_SIZE, scratch[ORDER, near]] if instance.has_fleet else 1
     is_new, stretches = scratch[OWNER, route] == NOBODY, (low > start) + (high < end)
     slots = piece.slots + added * (1 + instance.reloads) + (1 + 2 * stretches if is_new else 2)
     if slots > job.most_slots:
@@ -133,7 +157,7 @@ def _take(instance: Instance, job: Cutting, scratch: Table, piece: _Piece, posit
 @formula
 def _grow(instance: Instance, job: Cutting, scratch: Table, number: int, seed: int) -> _Piece:
     """Outward from the seed's position, through the neighbours of its neighbours."""
-    piece = _Piece(number, 0, 0, SPARE_ROUTES + 2, 0)
+    piece = _Piece(number, 0, 0, (OFFERED if instance.has_fleet else SPARE_ROUTES) + 2, 0)
     piece = _take(instance, job, scratch, piece, seed, job.size if job.aim == DROP else job.reach)
     scratch[QUEUE, 0], done, queued = scratch[ORDER, seed], 0, min(piece.routes, 1)
     while done < queued:
@@ -155,12 +179,15 @@ def _grow(instance: Instance, job: Cutting, scratch: Table, number: int, seed: i
 
 
 @formula
-def _put_route(job: Cutting, scratch: Table, route: int, target: Table, position: int, shows_fixed: bool) -> int:
+def _put_route(
+    instance: Instance, job: Cutting, scratch: Table, route: int, target: Table, position: int, shows_fixed: bool
+) -> int:
     """Where direction makes no difference it is drawn, so that tails can be exchanged either way round."""
     first, stop = scratch[FIRST, route], scratch[FIRST, route + 1]
     backwards = job.may_reverse & draw(job.seed, route)
     for index in range(stop - first):
-        source = stop - 1 - index if backwards else first + index
+        is_vehicle = instance.has_fleet and index == 0
+        source = stop - 1 - index + instance.has_fleet if backwards and not is_vehicle else first + index
         node = scratch[ORDER, source]
         target[NODES, position + index] = ~node if shows_fixed and scratch[MARK, source] == FIXED else node
         target[WAITS, position + index] = scratch[WAITED_AT, source]
@@ -168,30 +195,32 @@ def _put_route(job: Cutting, scratch: Table, route: int, target: Table, position
 
 
 @formula
-def _put_piece(job: Cutting, scratch: Table, piece: _Piece, position: int, spare: int) -> int:
+def _put_piece(instance: Instance, job: Cutting, scratch: Table, piece: _Piece, position: int, spare: int) -> int:
     """As a span of the batch: its routes, `spare` empty ones, and then the nodes that are out or are to be."""
     rows, dropped = job.batch.rows, 1 if job.aim == DROP else 0
     for index in range(dropped, piece.routes):
         if not scratch[IS_OUT, scratch[CLAIMED, index]]:
-            position = _put_route(job, scratch, scratch[CLAIMED, index], rows, position, True) + 1
+            position = _put_route(instance, job, scratch, scratch[CLAIMED, index], rows, position, True) + 1
             rows[NODES, position - 1] = 0
-    for _ in range(spare):
+    for index in range(spare):
+        if instance.has_fleet:
+            rows[NODES, position], position = scratch[QUEUE, index], position + 1
         rows[NODES, position], position = 0, position + 1
     for index in range(piece.routes):
         if index < dropped or scratch[IS_OUT, scratch[CLAIMED, index]]:
-            position = _put_route(job, scratch, scratch[CLAIMED, index], rows, position, True)
+            position = _put_route(instance, job, scratch, scratch[CLAIMED, index], rows, position, True)
     return position
 
 
 @formula
-def _put_unchanged(job: Cutting, scratch: Table, route: int, position: int) -> int:
-    position = _put_route(job, scratch, route, job.solutions, position, False)
+def _put_unchanged(instance: Instance, job: Cutting, scratch: Table, route: int, position: int) -> int:
+    position = _put_route(instance, job, scratch, route, job.solutions, position, False)
     job.solutions[NODES, position] = PADDING if scratch[IS_OUT, route] else 0
     return position + 1
 
 
 @formula
-def _seed(job: Cutting, scratch: Table, routes: int, key: int) -> int:
+def _seed(instance: Instance, job: Cutting, scratch: Table, routes: int, key: int) -> int:
     """A position on a route that no piece has, or NOBODY."""
     position = below(key, 0, scratch[FIRST, routes])
     if job.aim == DROP:  # The shortest of a few.
@@ -200,9 +229,12 @@ def _seed(job: Cutting, scratch: Table, routes: int, key: int) -> int:
             route = below(key, turn, routes)
             shortest = min(shortest, key_of(scratch[FIRST, route + 1] - scratch[FIRST, route], route))
         position = scratch[FIRST, index_in(shortest)] if 2 * value_in(shortest) < job.size else NOBODY
+        if instance.has_fleet and position != NOBODY:
+            vehicle = scratch[ORDER, position] - instance.fleet.first_vehicle
+            position = NOBODY if vehicle < 0 or keeps_stops(instance, vehicle) else position
     if job.aim == PLACE:  # The next that is out.
         route, left = below(key, 0, routes), routes
-        while left > 0 and not (scratch[IS_OUT, route] and scratch[OWNER, route] == NOBODY):
+        while left > 0 and not (scratch[IS_OUT, route] == MISSING and scratch[OWNER, route] == NOBODY):
             route, left = route + 1 if route + 1 < routes else 0, left - 1
         position = scratch[FIRST, route] if left > 0 else NOBODY
     return position if position != NOBODY and scratch[OWNER, scratch[ROUTE_AT, position]] == NOBODY else NOBODY
@@ -217,7 +249,7 @@ def _cut(instance: Instance, job: Cutting, scratch: Table, solution: int, routes
     for turn in range(SEEDS_A_PIECE * batch.group_size):
         if pieces == batch.group_size or 256 * int64(covered) >= job.coverage * int64(scratch[FIRST, routes]):
             break
-        seed = _seed(job, scratch, routes, draw(key, turn))
+        seed = _seed(instance, job, scratch, routes, draw(key, turn))
         if seed == NOBODY and job.aim == PLACE:
             break
         piece = _grow(instance, job, scratch, pieces, seed) if seed != NOBODY else _Piece(0, 0, 0, 0, 0)
@@ -225,20 +257,25 @@ def _cut(instance: Instance, job: Cutting, scratch: Table, solution: int, routes
             continue
         member, used, end = solution * batch.group_size + pieces, 0, position
         for index in range(piece.routes):
-            end = _put_unchanged(job, scratch, scratch[CLAIMED, index], end)
+            end = _put_unchanged(instance, job, scratch, scratch[CLAIMED, index], end)
             used += not scratch[IS_OUT, scratch[CLAIMED, index]]
         own_spare = min(max(spare, 0), SPARE_ROUTES)
-        own_free = min(free, own_spare)
-        for padding in range(end, end + own_spare + 1 + instance.reloads * (piece.movable + 2)):
+        own_free, offered = min(free, own_spare), own_spare
+        if instance.has_fleet:
+            offered = offer_vehicles(instance, scratch, (FREE, QUEUE), scratch[ORDER, seed], draw(key, ~turn))
+        for padding in range(
+            end, end + (1 + instance.has_fleet) * offered + 1 + instance.reloads * (piece.movable + 2)
+        ):
             job.solutions[NODES, padding], end = PADDING, padding + 1
         batch.members[member, START], batch.members[member, END] = position, end
-        batch.members[member, STOP] = _put_piece(job, scratch, piece, position, own_spare)
+        batch.members[member, STOP] = _put_piece(instance, job, scratch, piece, position, offered)
+        batch.members[member, MOST_ROUTES] = used + own_spare - (job.aim == DROP)
         batch.prices[member, OWN_FLEET] = max(used + own_free, 0)
         spare, free = spare - own_spare, free - max(own_free, 0)
         position, pieces, covered, work = end, pieces + 1, covered + piece.length, work + piece.movable
     for route in range(routes):
         if scratch[OWNER, route] == NOBODY:
-            position = _put_unchanged(job, scratch, route, position)
+            position = _put_unchanged(instance, job, scratch, route, position)
     batch.counts[0, solution], progress[solution, CHAINS], progress[solution, WORK] = pieces, pieces, work
     progress[solution, LENGTH] = position - solution * job.room
 
@@ -253,7 +290,7 @@ def cut_pieces(team: Team, instance: Instance, job: Cutting, solution: int) -> N
             value += load_int64(batch.members, member, CHANGE)
             store_int64(batch.members, member, CHANGE, 0)
         store_int64(job.progress, solution, SOLUTION_VALUE, value)
-        routes = _gather(job, scratch, solution)
+        routes = _gather(instance, job, scratch, solution)
     sync(team)
     if _is_best(job, solution):
         _keep_best(team, job, solution)

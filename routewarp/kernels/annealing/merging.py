@@ -15,7 +15,6 @@ from routewarp.kernels.annealing.chain import (
     ROUTE,
     TOP,
     TOTALS,
-    UNROUTED,
     WAITED,
     copy_state,
     pay,
@@ -55,7 +54,7 @@ def _adopt(team: Team, instance: Instance, state: Table, outcome: Table, touched
     for first in range(0, outcome[TOTALS, TOP], team.width):
         slot = lanes(team, first)
         route = outcome[ROUTE, slot]
-        adopted = (route != UNROUTED) & ((route_bit(route) & touched) != 0)
+        adopted = (route >= 0) & ((route_bit(route) & touched) != 0)
         for row in range(state_rows(instance)):
             if row != POOL and row != TOTALS:
                 state[row, slot] = where(adopted, outcome[row, slot], state[row, slot])
@@ -67,7 +66,7 @@ def merge_trials(team: Team, instance: Instance, job: Annealing, member: int) ->
     batch, trials = job.batch, job.trials
     if not is_open(batch, member):
         return
-    chain, (first, count), taken = resting_chain(batch, member), trials_of(batch, trials, member), 0
+    chain, (first, count), taken = resting_chain(team, batch, member), trials_of(batch, trials, member), 0
     state = chain.current
     value, faults = value_of(state), state[TOTALS, FAULTS]
     while taken != EVERYTHING:
@@ -86,7 +85,7 @@ def merge_trials(team: Team, instance: Instance, job: Annealing, member: int) ->
     sync(team)
     if team.thread == 0:
         batch.members[member, ROUND] += 1
-    keep_if_best(team, batch, chain, member)
+    keep_if_best(team, instance, batch, chain, member)
     for index in range(team.thread, state[TOTALS, ABSENT], team.threads):
         chain.slots[WAITED, state[POOL, index]] += job.steps.number
     sync(team)

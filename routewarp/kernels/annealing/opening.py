@@ -7,6 +7,7 @@ from routewarp.kernels.annealing.batch import (
     FIRST_ABSENT,
     FIRST_VALUE,
     LONGEST,
+    MOST_ROUTES,
     MOVABLE,
     NODES,
     ROUTES,
@@ -25,13 +26,16 @@ from routewarp.kernels.annealing.chain import (
     ABSENT,
     ARC_COST,
     ARC_TIME,
+    MOST_USED,
     NEXT,
     NO_PLACE,
     NODE,
-    PREFIX,
+    NODE_AT,
+    PAID,
     PREVIOUS,
     ROUTE,
     ROUTE_PRICE,
+    ROUTE_STATE,
     SOURCE,
     TOP,
     TOTALS,
@@ -43,22 +47,19 @@ from routewarp.kernels.annealing.chain import (
     Chain,
     arc_of,
     link,
-    prefix_of,
-    refresh,
     release,
-    reprice,
-    suffix_of,
     take_spare,
     value_of,
 )
+from routewarp.kernels.annealing.reading import read_fleet, settle
 from routewarp.kernels.annealing.ruin import SIXTEENTHS
 from routewarp.kernels.formulas.distance import is_within_stop, travel
+from routewarp.kernels.formulas.fleet import REQUEST_SIZE
 from routewarp.kernels.formulas.instance import Instance
 from routewarp.kernels.formulas.limits import NO_MOVE
-from routewarp.kernels.formulas.load import excess_load
-from routewarp.kernels.formulas.prices import Prices, is_hard, load_prices
-from routewarp.kernels.formulas.segments import Segment, anchored, depot, join, nothing, visit
-from routewarp.kernels.formulas.summaries import store_end, store_piece
+from routewarp.kernels.formulas.prices import Prices, load_prices
+from routewarp.kernels.formulas.segments import Segment, join, nothing, visit
+from routewarp.kernels.formulas.summaries import store_piece
 from routewarp.kernels.language.lanes import MOST_LANES, Team, formula, lanes, program, sync
 from routewarp.kernels.language.numbers import int32, int64
 from routewarp.kernels.language.tables import Table, store_int64
@@ -80,7 +81,8 @@ def _measure(instance: Instance, batch: Batch, member: int) -> None:
     for position in range(batch.members[member, START], batch.members[member, STOP]):
         node = batch.rows[NODES, position]
         routes += node == 0
-        movable += (node > 0) & (node != instance.reload)
+        if 0 < node < instance.reload:
+            movable += instance.fleet.stops[REQUEST_SIZE, node] if instance.has_fleet else 1
         stretches += (node < 0) & (before >= 0)
         before = node
     batch.members[member, ROUTES], batch.members[member, MOVABLE] = routes, routes + movable
@@ -95,8 +97,11 @@ def _clear(team: Team, instance: Instance, chain: Chain) -> None:
         chain.slots[NODE, slot], current[TOTALS, slot] = 0, 0
         current[NEXT, slot], current[ROUTE, slot] = 0, UNROUTED
         current[ARC_COST, slot], current[ROUTE_PRICE, slot] = 0, NO_PLACE
+        if instance.has_fleet:
+            current[PAID, slot] = current[ROUTE_STATE, slot] = 0
+            chain.slots[NODE, slot] = current[NODE_AT, slot] = instance.reload
     sync(team)
-    if instance.has_reloads_or_batches:
+    if instance.has_reloads_or_batches and not instance.has_fleet:
         for slot in range(chain.movable + team.thread, chain.size, team.threads):
             _describe(instance, chain, slot, instance.reload, visit(instance, instance.reload))
     sync(team)
@@ -128,47 +133,12 @@ def _fix_stretch(instance: Instance, chain: Chain, rows: Table, first: int, plac
 
 
 @formula
-def _first_fault(instance: Instance, chain: Chain, route: int) -> int:
-    """The first slot of a route by which a rule is broken, or else its last."""
-    current, slot = chain.current, chain.current[NEXT, route]
-    while current[NEXT, slot] != route:
-        prefix = prefix_of(instance, current, slot)
-        broken = prefix.times.warp > 0
-        for k in range(len(instance.capacity)):
-            broken = broken or excess_load(instance, k, prefix.cargo[k].tail) > 0
-        if broken:
-            break
-        slot = current[NEXT, slot]
-    return slot
-
-
-@formula
-def _settle(instance: Instance, chain: Chain, prices: Prices, route: int, last: int) -> None:
-    """Close a route that has just been linked. Under hard rules it sheds nodes until it keeps them."""
-    current, first, follower, suffix, was_empty = chain.current, route, route, depot(instance), True
-    store_end(instance, current, PREFIX, route, anchored(suffix), True)
-    while True:
-        link(instance, chain, last, follower)
-        refresh(instance, chain, first, last, suffix)
-        reprice(instance, chain, prices, route, was_empty)
-        if not is_hard(prices) or current[ROUTE_PRICE, route] <= 0 or current[NEXT, route] == route:
-            return
-        slot = _first_fault(instance, chain, route)
-        first = last = current[PREVIOUS, slot]
-        follower, suffix, was_empty = current[NEXT, slot], suffix_of(instance, current, slot), False
-        release(instance, chain, slot)
-
-
-@formula
 def _read(instance: Instance, chain: Chain, prices: Prices, rows: Table, start: int, stop: int) -> None:
     current, route, place, fresh, position = chain.current, 0, 0, chain.routes, start
-    current[TOTALS, TOP] = chain.movable
-    for slot in range(chain.routes):
-        current[ROUTE, slot] = slot
     while position < stop:
         node = rows[NODES, position]
         if node == 0:
-            _settle(instance, chain, prices, route, place)
+            settle(instance, chain, prices, route, place)
             route, place = route + 1, route + 1
         elif node < 0:
             place = _fix_stretch(instance, chain, rows, position, place)
@@ -191,7 +161,7 @@ def _size_the_ruin(instance: Instance, job: Opening, chain: Chain, member: int) 
     """The longest string and the most strings of a step, from the length of the routes; and the typical arc."""
     current, members, stops, arcs, total = chain.current, job.batch.members, 0, 0, int64(0)
     for slot in range(chain.routes, chain.movable):
-        if current[ROUTE, slot] != UNROUTED and not is_within_stop(arc_of(current, slot)):
+        if current[ROUTE, slot] >= 0 and not is_within_stop(arc_of(instance, current, slot)):
             stops += 1
             if chain.routes <= current[NEXT, slot] < chain.movable:
                 arcs, total = arcs + 1, total + current[ARC_COST, slot]
@@ -212,13 +182,20 @@ def open_chain(team: Team, instance: Instance, job: Opening, member: int) -> Non
     if team.thread == 0:
         _measure(instance, batch, member)
     sync(team)
-    chain = resting_chain(batch, member)
+    chain = resting_chain(team, batch, member)
     _clear(team, instance, chain)
     if team.thread == 0:
-        prices = load_prices(instance, batch.prices, member)
-        _read(instance, chain, prices, batch.rows, members[member, START], members[member, STOP])
+        prices, current = load_prices(instance, batch.prices, member), chain.current
+        current[TOTALS, TOP] = chain.movable
+        current[TOTALS, MOST_USED] = min(members[member, MOST_ROUTES], chain.routes)
+        for slot in range(chain.routes):
+            current[ROUTE, slot] = slot
+        if instance.has_fleet:
+            read_fleet(instance, chain, prices, batch.rows, members[member, START], members[member, STOP])
+        else:
+            _read(instance, chain, prices, batch.rows, members[member, START], members[member, STOP])
         _size_the_ruin(instance, job, chain, member)
         members[member, FIRST_ABSENT], members[member, BEST_ABSENT] = chain.current[TOTALS, ABSENT], NO_MOVE
         store_int64(members, member, FIRST_VALUE, value_of(chain.current))
     sync(team)
-    keep_if_best(team, batch, chain, member)
+    keep_if_best(team, instance, batch, chain, member)

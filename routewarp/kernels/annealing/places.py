@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 from routewarp.kernels.annealing.chain import (
     ARC_COST,
+    MOST_USED,
     NEXT,
     ROUTE_PRICE,
     TOP,
@@ -75,13 +76,26 @@ def _splitting(instance: Instance, offer: Offer, part: Segment, whole: Segment) 
 
 
 @formula
+def only_opens(chain: Chain, wish: Wish) -> bool:
+    return wish.opens_route and chain.current[TOTALS, USED] < chain.current[TOTALS, MOST_USED]
+
+
+@formula
+def allowed(wish: Wish, only_empty: bool, place: Lanes, follower: Lanes, value: Lanes) -> Lanes:
+    """The value, or NO_MOVE at a place that this scan overlooks."""
+    salt = wish.key & (SALTS - 1)
+    if only_empty:
+        return where(follower == place, value, NO_MOVE)
+    return where((place & (BLINK - 1)) == salt, NO_MOVE, value) if salt < BLINK else value
+
+
+@formula
 def cheapest_place(
     team: Team, instance: Instance, chain: Chain, prices: Prices, offer: Offer, wish: Wish
 ) -> tuple[int, int]:
     """The least change of value, and its place. A result of its bound or more means that there is none below it."""
-    current, piece, salt = chain.current, spread(team, offer.piece), wish.key & (SALTS - 1)
+    current, piece, only_empty = chain.current, spread(team, offer.piece), only_opens(chain, wish)
     values, places = spread(team, wish.bound), spread(team, 0)
-    only_empty = wish.opens_route and current[TOTALS, USED] < chain.routes
     for first in range(0, chain.routes if only_empty else current[TOTALS, TOP], team.width):
         place = lanes(team, first)
         follower = current[NEXT, place]
@@ -98,9 +112,6 @@ def cheapest_place(
         if instance.has_reloads_or_batches and offer.split_fee > 0:
             whole = spliced(instance, prefix, entering, spread(team, offer.whole), leaving, suffix)
             value = value + _splitting(instance, offer, route, whole)
-        if only_empty:
-            value = where(follower == place, value, NO_MOVE)
-        elif salt < BLINK:
-            value = where((place & (BLINK - 1)) == salt, NO_MOVE, value)
+        value = allowed(wish, only_empty, place, follower, value)
         values, places = smaller(value, values), where(value < values, place, places)
     return least_with_index(team, values, places)

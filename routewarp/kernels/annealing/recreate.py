@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from routewarp.kernels.annealing.accounts import reprice
 from routewarp.kernels.annealing.chain import (
     ABSENCES,
     ABSENT,
@@ -15,26 +16,34 @@ from routewarp.kernels.annealing.chain import (
     attach_by,
     leave_pool,
     refresh,
-    reprice,
     staged_slot,
     suffix_of,
     value_of,
     visit_at,
 )
 from routewarp.kernels.annealing.places import Offer, Wish, cheapest_place
+from routewarp.kernels.annealing.requests import insert_request
+from routewarp.kernels.annealing.skipping import prize_at_stake, prize_for, put_to_sleep
 from routewarp.kernels.annealing.stops import insert_stop
+from routewarp.kernels.formulas.distance import unmarked
+from routewarp.kernels.formulas.fleet import BY_LOSS, REQUIRED
 from routewarp.kernels.formulas.instance import BULK, CLOSE, OPEN, SITE, Instance
 from routewarp.kernels.formulas.limits import MOST_PENALTY
 from routewarp.kernels.formulas.prices import Prices, is_hard
 from routewarp.kernels.formulas.staging import ENTERING, LEAVING, staged
 from routewarp.kernels.language.keys import NO_KEY, index_in, key_of
 from routewarp.kernels.language.lanes import Team, formula, sync, team_least
-from routewarp.kernels.language.numbers import int32, int64
+from routewarp.kernels.language.numbers import bits_of, float32, int32, int64
 from routewarp.kernels.language.random_numbers import below, draw, high_bits
 
 # The orders of insertion, by how many of 15 draws give each. Only a problem with windows draws from the last three.
 RANDOM, BULKIEST, FARTHEST, NEAREST, NARROWEST, EARLIEST, LATEST = 4, 8, 10, 11, 13, 14, 15
 ANY_PRICE = 2 * MOST_PENALTY
+RANK_BITS = 10
+# A step draws one of these: in quarters of its prize, what a request may cost. Several near one another can be worth a
+# detour that none is worth alone.
+GENEROSITY = (0, 3, 4, 4, 4, 4, 4, 4, 5, 6, 6, 8, 8, 12, 16, 64)
+OPENING_ODDS = 16  # One step in so many lets its first optional request open a route at any price.
 
 
 class Terms(NamedTuple):
@@ -54,11 +63,17 @@ def prize_of(chain: Chain, terms: Terms, slot: int) -> int:
 
 
 @formula
+def _magnitude(prize: int) -> int:
+    """It rises with the prize, and takes fewer than RANK_BITS."""
+    return (bits_of(float32(prize + 2)) - bits_of(1.0)) >> (30 - RANK_BITS)
+
+
+@formula
 def _set_keys(team: Team, instance: Instance, chain: Chain, order: int, key: int) -> None:
     nodes = instance.nodes
     for index in range(team.thread, chain.current[TOTALS, ABSENT], team.threads):
         slot = chain.current[POOL, index]
-        node, away = chain.slots[NODE, slot], staged(instance, chain.arcs, 0, LEAVING, slot).cost
+        node, away = chain.slots[NODE, slot], unmarked(staged(instance, chain.arcs, 0, LEAVING, slot).cost)
         if order < RANDOM:
             rank = high_bits(draw(key, nodes[SITE, node]), 1)
         elif order < BULKIEST:
@@ -69,6 +84,8 @@ def _set_keys(team: Team, instance: Instance, chain: Chain, order: int, key: int
             rank = nodes[CLOSE, node] - nodes[OPEN, node]
         else:
             rank = nodes[OPEN, node] if order < EARLIEST else -nodes[CLOSE, node]
+        if instance.has_fleet and chain.skipping == BY_LOSS and key & 3:  # Mostly by priority first.
+            rank = (rank >> RANK_BITS) - (_magnitude(prize_for(instance, node, BY_LOSS)) << (30 - RANK_BITS))
         chain.scratch[KEY, slot] = rank
 
 
@@ -85,13 +102,13 @@ def _first_pending(team: Team, chain: Chain, left_out: int) -> int:
 def _insert_node(team: Team, instance: Instance, chain: Chain, prices: Prices, wish: Wish) -> bool:
     current = chain.current
     slot = current[POOL, wish.pool_index]
-    arcs, piece = staged_slot(team, instance, chain, slot), visit_at(instance, chain, slot)
+    arcs, piece = staged_slot(team, instance, chain, slot), visit_at(instance, chain, 0, slot)
     value, place = cheapest_place(team, instance, chain, prices, Offer(piece, piece, arcs, arcs, 0, 0), wish)
     if value < wish.bound and team.thread == 0:
         leave_pool(current, wish.pool_index)
         follower, suffix = current[NEXT, place], suffix_of(instance, current, place)
         entering = staged(instance, chain.arcs, arcs, ENTERING, place)
-        attach_by(current, place, slot, entering, staged(instance, chain.arcs, arcs, LEAVING, follower))
+        attach_by(instance, current, place, slot, entering, staged(instance, chain.arcs, arcs, LEAVING, follower))
         refresh(instance, chain, place, slot, suffix)
         reprice(instance, chain, prices, current[ROUTE, place], follower == place)
     return value < wish.bound
@@ -99,6 +116,8 @@ def _insert_node(team: Team, instance: Instance, chain: Chain, prices: Prices, w
 
 @formula
 def _insert(team: Team, instance: Instance, chain: Chain, prices: Prices, wish: Wish) -> bool:
+    if instance.has_fleet:
+        return insert_request(team, instance, chain, prices, wish)
     if instance.has_reloads_or_batches:
         return insert_stop(team, instance, chain, prices, wish)
     return _insert_node(team, instance, chain, prices, wish)
@@ -129,7 +148,20 @@ def recreate(team: Team, instance: Instance, chain: Chain, prices: Prices, terms
         is_forced = terms.is_bold and (must_serve_all or below(bits, 1, 4) > 0)
         bound = ANY_PRICE if is_forced else _bound(chain, prices, terms, slot, left_out, prizes)
         opens_route = is_forced and turn == 0 and below(bits, 2, 3) == 0
-        if not _insert(team, instance, chain, prices, Wish(index, left_out, singly, opens_route, bound, bits)):
+        prize = prize_at_stake(instance, chain, slot) if instance.has_fleet else REQUIRED
+        if instance.has_fleet and prize != REQUIRED:
+            opens_route = turn == 0 and below(bits, 2, OPENING_ODDS) == 0
+            bound = (
+                bound if opens_route else int32(min(bound, (prize >> 2) * GENEROSITY[below(key, -1, len(GENEROSITY))]))
+            )
+        is_in = _insert(team, instance, chain, prices, Wish(index, left_out, singly, opens_route, bound, bits))
+        if instance.has_fleet and prize != REQUIRED and not is_in:
+            if left_out >= terms.absent and value_of(current) + prizes + prize >= terms.threshold and not terms.is_bold:
+                return False
+            sync(team)
+            if team.thread == 0:
+                put_to_sleep(instance, chain, index)
+        elif not is_in:
             prizes += prize_of(chain, terms, slot)
             is_over = value_of(current) + prizes >= terms.threshold and not terms.is_bold
             if left_out >= terms.absent and (must_serve_all or is_over):

@@ -2,12 +2,13 @@
 
 from typing import NamedTuple
 
+from routewarp.kernels.annealing.accounts import reprice
 from routewarp.kernels.annealing.chain import (
     ABSENT,
     ARC_TIME,
+    ASLEEP,
     GAPS,
     NEXT,
-    NODE,
     POOL,
     PREVIOUS,
     ROUTE,
@@ -15,39 +16,40 @@ from routewarp.kernels.annealing.chain import (
     STOPS,
     TOTALS,
     Chain,
-    link,
-    prefix_of,
-    refresh,
-    release,
-    reprice,
-    route_of,
     staged_slot,
     suffix_of,
 )
+from routewarp.kernels.annealing.removing import mend, remove_stops
 from routewarp.kernels.annealing.reversing import reverse_stretch
-from routewarp.kernels.annealing.tails import cross_tails
-from routewarp.kernels.formulas.distance import travel
-from routewarp.kernels.formulas.instance import Instance
+from routewarp.kernels.annealing.skipping import wake
+from routewarp.kernels.annealing.swapping import best_vehicle
+from routewarp.kernels.annealing.tails import best_partner, exchange_tails
+from routewarp.kernels.formulas.distance import unmarked
+from routewarp.kernels.formulas.fleet import BY_LOSS, OPTIONAL
+from routewarp.kernels.formulas.instance import Instance, has
 from routewarp.kernels.formulas.limits import NO_MOVE
 from routewarp.kernels.formulas.prices import Prices
-from routewarp.kernels.formulas.segments import join
 from routewarp.kernels.formulas.staging import LEAVING, staged
 from routewarp.kernels.language.keys import least_with_index
 from routewarp.kernels.language.lanes import Team, formula, lanes, spread, sync, where
 from routewarp.kernels.language.random_numbers import below, draw
 
 SIXTEENTHS = 16
+SWAPPING = 32  # In how many of 256 steps a ruined route changes vehicles, where they differ,
+EMPTYING = 4  # and in how many a fleet's first route is removed whole: each stop may be worth more than its detour.
+MOST_WOKEN = 16
 
 
 @formula
-def _nearest(team: Team, instance: Instance, chain: Chain, seed: int, step: int) -> int:
-    """The routed slot nearest to the staged seed, on a route that this step has left alone; or 0."""
+def _nearest(team: Team, instance: Instance, chain: Chain, seed: int, step: int, asleep: bool) -> int:
+    """The slot nearest to the staged seed that sleeps, or else is on a route that this step has left alone; or 0."""
     best, found = spread(team, NO_MOVE), spread(team, 0)
     for first in range(chain.routes, chain.movable, team.width):
         slot = lanes(team, first)
         cost = staged(instance, chain.arcs, seed, LEAVING, slot).cost
-        nearer = (cost < best) & (chain.current[ROUTE, slot] >= 0) & (chain.scratch[RUINED, slot] != step)
-        nearer = nearer & (slot < chain.movable)
+        cost, route = unmarked(cost) if instance.has_fleet else cost, chain.current[ROUTE, slot]
+        is_wanted = route == ASLEEP if asleep else (route >= 0) & (chain.scratch[RUINED, slot] != step)
+        nearer = (cost < best) & is_wanted & (slot < chain.movable)
         best, found = where(nearer, cost, best), where(nearer, slot, found)
     return least_with_index(team, best, found)[1]
 
@@ -69,53 +71,16 @@ def _list_stops(instance: Instance, chain: Chain, centre: int, step: int) -> tup
 
 
 @formula
-def _remove_stops(instance: Instance, chain: Chain, first: int, stop: int) -> int:
-    """Remove stops `first` to `stop` of the list, but no reload or fixed stretch. Returns the last place."""
-    current, slot, end = chain.current, chain.scratch[STOPS, first], chain.scratch[STOPS, stop]
-    place = current[PREVIOUS, slot]
-    while slot != end:
-        follower = current[NEXT, slot]
-        if slot >= chain.movable:
-            if current[NEXT, place] != slot:
-                link(instance, chain, place, slot)
-            place = slot
-        else:
-            release(instance, chain, slot)
-        slot = follower
-    link(instance, chain, place, end)
-    return place
-
-
-@formula
-def _drop_needless_reloads(instance: Instance, chain: Chain, route: int, key: int) -> None:
-    """Drop each reload that has nothing to do, and half of those that the loads no longer need."""
-    current, place = chain.current, route
-    while current[NEXT, place] != route:
-        slot = current[NEXT, place]
-        follower = current[NEXT, slot]
-        needless = slot >= chain.movable and (current[ARC_TIME, place] < 0 or current[ARC_TIME, slot] < 0)
-        if slot >= chain.movable and not needless and draw(key, slot) & 1:
-            arc = travel(instance, chain.slots[NODE, place], chain.slots[NODE, follower])
-            merged = join(instance, prefix_of(instance, current, place), arc, suffix_of(instance, current, slot))
-            now, needless = route_of(instance, current, slot), True
-            for k in range(len(instance.capacity)):
-                needless = needless and merged.cargo[k].excess <= now.cargo[k].excess
-        if needless:
-            release(instance, chain, slot)
-            link(instance, chain, place, follower)
-            refresh(instance, chain, place, place, suffix_of(instance, current, slot))
-        else:
-            place = slot
-
-
-@formula
 def _cut_string(
     instance: Instance, chain: Chain, prices: Prices, centre: int, longest: int, key: int, step: int
 ) -> int:
-    """Remove a string through `centre`. Half of the time a stretch in its middle stays. Returns the gap."""
+    """Remove a string through `centre`. Half of the time a stretch in its middle stays. Returns the gap.
+
+    With a `longest` of 0 it is the whole route.
+    """
     current, route = chain.current, chain.current[ROUTE, centre]
     count, index = _list_stops(instance, chain, centre, step)
-    size, kept = 1 + below(key, 0, min(count, longest)), 0
+    size, kept = 1 + below(key, 0, min(count, longest)) if longest > 0 else count, 0
     if 1 < size < count and draw(key, 1) & 1:
         kept = 1 + below(key, 2, 1 + below(key, 3, count - size))
     lowest = max(index - size - kept + 1, 0)
@@ -125,11 +90,9 @@ def _cut_string(
     suffix = suffix_of(instance, current, current[PREVIOUS, chain.scratch[STOPS, stop]])
     if kept > 0:
         split = first + 1 + below(key, 5, size - 1)
-        _remove_stops(instance, chain, first, split)
+        remove_stops(instance, chain, first, split)
         first = split + kept
-    refresh(instance, chain, before, _remove_stops(instance, chain, first, stop), suffix)
-    if instance.has_reloads_or_batches:
-        _drop_needless_reloads(instance, chain, route, draw(key, 6))
+    mend(instance, chain, before, remove_stops(instance, chain, first, stop), suffix, draw(key, 6))
     reprice(instance, chain, prices, route, False)
     return before
 
@@ -143,6 +106,38 @@ class Ruining(NamedTuple):
 
 
 @formula
+def _rearrange(team: Team, instance: Instance, chain: Chain, prices: Prices, how: Ruining, key: int) -> None:
+    """Now and then, at the first gap: exchange two tails, reverse a stretch, or change the route's vehicle."""
+    lot, place, partner = below(key, 4, 256), chain.scratch[GAPS, 0], -1
+    route = chain.current[ROUTE, place]
+    if route < 0:
+        return
+    if lot < how.crossing:
+        partner = best_partner(team, instance, chain, prices, place)
+    elif lot < how.crossing + how.reversing:
+        if not (instance.timed or instance.two_way or instance.has_reloads_or_batches):
+            reverse_stretch(team, instance, chain, prices, place)
+    elif instance.has_fleet and lot >= 256 - SWAPPING and instance.fleet.classes > 1:
+        sync(team)
+        if team.thread == 0:
+            place, partner = route, best_vehicle(instance, chain, prices, route, draw(key, -1))
+    if partner >= 0 and team.thread == 0:
+        exchange_tails(instance, chain, prices, place, partner)
+    sync(team)
+
+
+@formula
+def _wake_some(team: Team, instance: Instance, chain: Chain, seed: int, key: int) -> None:
+    for _ in range(1 + below(key, 0, 1 + below(key, 1, 2 * MOST_WOKEN))):
+        slot = _nearest(team, instance, chain, seed, 0, True)
+        if slot == 0:
+            return
+        if team.thread == 0:
+            wake(instance, chain, slot)
+        sync(team)
+
+
+@formula
 def ruin(team: Team, instance: Instance, chain: Chain, prices: Prices, how: Ruining, key: int, step: int) -> int:
     """Returns one of the slots that it removed."""
     absent = chain.current[TOTALS, ABSENT]
@@ -153,19 +148,18 @@ def ruin(team: Team, instance: Instance, chain: Chain, prices: Prices, how: Ruin
     staged_seed, strings = staged_slot(team, instance, chain, seed), 0
     while strings < min(how.strings, 1) + below(key, 3, how.strings) // SIXTEENTHS:
         if centre == 0:
-            centre = _nearest(team, instance, chain, staged_seed, step)
+            centre = _nearest(team, instance, chain, staged_seed, step, False)
         if centre == 0:
             break
         sync(team)
         if team.thread == 0:
-            gap = _cut_string(instance, chain, prices, centre, how.longest, draw(key, 5 + strings), step)
+            longest = 0 if instance.has_fleet and strings == 0 and below(key, -2, 256) < EMPTYING else how.longest
+            gap = _cut_string(instance, chain, prices, centre, longest, draw(key, 5 + strings), step)
             chain.scratch[GAPS, strings] = gap
         sync(team)
         centre, strings = 0, strings + 1
-    lot, gap = below(key, 4, 256), chain.scratch[GAPS, 0]
-    if strings > 0 and lot < how.crossing + how.reversing and chain.current[ROUTE, gap] >= 0:
-        if lot < how.crossing:
-            cross_tails(team, instance, chain, prices, gap)
-        elif not (instance.timed or instance.two_way or instance.has_reloads_or_batches):
-            reverse_stretch(team, instance, chain, gap)
+    if instance.has_fleet and how.strings > 0 and (has(instance, OPTIONAL) or chain.skipping == BY_LOSS):
+        _wake_some(team, instance, chain, staged_seed, draw(key, -3))
+    if strings > 0:
+        _rearrange(team, instance, chain, prices, how, key)
     return chain.current[POOL, below(key, 0, chain.current[TOTALS, ABSENT])] if chain.current[TOTALS, ABSENT] else 0

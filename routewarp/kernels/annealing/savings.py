@@ -37,7 +37,7 @@ def _try_join(instance: Instance, job: Saving, tail: int, head: int) -> None:
     if not job.may_reverse and not (ends[IS_FIRST, first] and ends[IS_FIRST, head]):
         return
     stops = join(instance, _summary(instance, ends, tail), travel(instance, tail, head), _summary(instance, ends, head))
-    start = anchored(depot(instance))
+    start = anchored(instance, depot(instance))
     if is_broken(
         instance,
         spliced(instance, start, travel(instance, 0, first), stops, travel(instance, last, 0), depot(instance)),

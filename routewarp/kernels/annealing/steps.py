@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from routewarp.kernels.annealing.accounts import breaks_rule, is_faulty, reprice
 from routewarp.kernels.annealing.batch import (
     LONGEST,
     PENALISED,
@@ -19,7 +20,6 @@ from routewarp.kernels.annealing.chain import (
     ABSENT,
     FAULTS,
     POOL,
-    ROUTE_PRICE,
     RUINED,
     STAGED,
     TOP,
@@ -28,8 +28,6 @@ from routewarp.kernels.annealing.chain import (
     WAITED,
     Chain,
     copy_state,
-    reprice,
-    route_of,
     staged_slot,
     state_rows,
     value_of,
@@ -102,19 +100,16 @@ class Annealing(NamedTuple):
 @formula
 def reweigh(instance: Instance, batch: Batch, chain: Chain, member: int, heavier: int, lighter: int) -> None:
     """Raise the weight of each rule that is broken now, and lower the others."""
-    current = chain.current
     for k in range(-instance.timed, len(instance.capacity)):
-        broken = 0
+        broken = False
         for route in range(chain.routes):
-            if current[ROUTE_PRICE, route] > 0:
-                whole = route_of(instance, current, route)
-                broken |= whole.times.warp if k < 0 else whole.cargo[max(k, 0)].excess
+            broken = broken or (is_faulty(instance, chain, route) and breaks_rule(instance, chain, route, k))
         column = WARP_WEIGHT if k < 0 else LOAD_WEIGHT + k
         weight = batch.prices[member, column] + (heavier if broken else -lighter)
         batch.prices[member, column] = min(max(weight, LIGHTEST), HEAVIEST)
     prices = load_prices(instance, batch.prices, member)
     for route in range(chain.routes):
-        if current[ROUTE_PRICE, route] > 0:
+        if is_faulty(instance, chain, route):
             reprice(instance, chain, prices, route, False)
 
 
@@ -165,7 +160,7 @@ def take_up(team: Team, instance: Instance, job: Annealing, member: int) -> tupl
     place, state = job.workplace, layer(job.batch.states, member)
     current, saved = layer(place.states, 2 * team.number), layer(place.states, 2 * team.number + 1)
     arcs = layer(place.arcs, team.number if place.cached else member)
-    chain = chain_in(job.batch, member, current, layer(place.scratch, team.number), arcs, place.cached)
+    chain = chain_in(team, job.batch, member, current, layer(place.scratch, team.number), arcs, place.cached)
     for first in range(0, max(chain.size + 1, TOTALS_COLUMNS), team.width):
         slot = lanes(team, first)
         chain.scratch[RUINED, slot], chain.scratch[STAGED, slot] = -1, -1
@@ -198,7 +193,7 @@ def anneal(team: Team, instance: Instance, job: Annealing, member: int) -> None:
         accepted = take_step(team, instance, job, chain, member, Step(draw(seed, step), step, heat, 0))[0]
         reweighs, top = adapts and step % REWEIGH_EVERY == REWEIGH_EVERY - 1, current[TOTALS, TOP]
         if accepted:
-            keep_if_best(team, batch, chain, member)
+            keep_if_best(team, instance, batch, chain, member)
         else:
             copy_state(team, instance, saved, current, top)
         if reweighs:

@@ -3,21 +3,20 @@
 A customer's batches are numbered from the largest to the smallest.
 """
 
+from routewarp.kernels.annealing.accounts import reprice
 from routewarp.kernels.annealing.chain import (
     ABSENT,
     NEXT,
     NODE,
     POOL,
     ROUTE,
-    SPARE_RELOAD,
-    TOP,
     TOTALS,
     Chain,
     attach,
     leave_pool,
     prefix_of,
     refresh,
-    reprice,
+    reloads_to_spare,
     staged_slot,
     suffix_of,
     take_spare,
@@ -83,7 +82,9 @@ def _fill(
     was_empty, beyond = current[NEXT, place] == place, suffix_of(instance, current, place)
     prefix, suffix, last, reload = prefix_of(instance, current, place), beyond, 0, instance.reload
     if reloads & RELOAD_BEFORE:
-        prefix = anchored(join(instance, prefix, travel(instance, slots[NODE, place], reload), visit(instance, reload)))
+        prefix = anchored(
+            instance, join(instance, prefix, travel(instance, slots[NODE, place], reload), visit(instance, reload))
+        )
         place = attach(instance, chain, place, take_spare(chain))
     if reloads & RELOAD_AFTER:
         suffix = join(
@@ -97,7 +98,7 @@ def _fill(
         index = _next_batch(instance, chain, left_out, smallest, batch)
         slot = current[POOL, index]
         batch = slots[NODE, slot]
-        longer = anchored(join(instance, prefix, entering, visit(instance, batch)))
+        longer = anchored(instance, join(instance, prefix, entering, visit(instance, batch)))
         if penalty(instance, prices, join(instance, longer, leaving, suffix)) <= limit:
             leave_pool(current, index)
             place, prefix, entering = attach(instance, chain, place, slot), longer, travel(instance, batch, batch)
@@ -106,21 +107,12 @@ def _fill(
 
 
 @formula
-def _reloads_to_spare(chain: Chain) -> int:
-    """Up to the two that a stop can take."""
-    spare, slot = chain.size - chain.current[TOTALS, TOP], chain.current[TOTALS, SPARE_RELOAD]
-    while slot != 0 and spare < 2:
-        spare, slot = spare + 1, chain.current[NEXT, slot]
-    return spare
-
-
-@formula
 def insert_stop(team: Team, instance: Instance, chain: Chain, prices: Prices, wish: Wish) -> bool:
     index, left_out, singly, opens_route, bound, key = wish
     others = chain.current[TOTALS, ABSENT] if singly else left_out  # Where in the pool its other batches may be.
     arcs = staged_slot(team, instance, chain, chain.current[POOL, index])
     best, best_place, best_reloads, smallest = bound, -1, 0, 0
-    for reloads in range(4 if instance.reloads and _reloads_to_spare(chain) >= 2 else 1):
+    for reloads in range(4 if instance.reloads and reloads_to_spare(chain) >= 2 else 1):
         # Worked out again in each turn, since a GPU has too few registers to hold it through the scan.
         smallest, whole, count = _pending_batches(instance, chain, others, index)
         # What the rest would cost on another vehicle is unknown, so it is drawn: up to the round trip from the depot.

@@ -14,7 +14,6 @@ from routewarp.kernels.annealing.chain import (
     ROUTE,
     TOP,
     TOTALS,
-    UNROUTED,
     USED,
     Chain,
     value_of,
@@ -59,7 +58,7 @@ def trial_member(batch: Batch, trials: Trials, item: int) -> int:
 
 @formula
 def route_bit(route: Lanes) -> Lanes:
-    return where(route == UNROUTED, EVERYTHING, wrapped(1 << (route & 31)))
+    return where(route < 0, EVERYTHING, wrapped(1 << (route & 31)))
 
 
 @formula
@@ -68,7 +67,7 @@ def _touched(team: Team, before: Table, after: Table, top: int) -> int:
     for first in range(0, top, team.width):
         slot = lanes(team, first)
         old, new = before[ROUTE, slot], after[ROUTE, slot]
-        differs = (old != new) | ((before[NEXT, slot] != after[NEXT, slot]) & (new != UNROUTED))
+        differs = (old != new) | ((before[NEXT, slot] != after[NEXT, slot]) & (new >= 0))
         bits = bits | where(differs & (slot < top), route_bit(old) | route_bit(new), 0)
     return team_bits(team, bits)
 

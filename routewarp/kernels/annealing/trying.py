@@ -10,10 +10,10 @@ from routewarp.kernels.annealing.batch import (
     resting_chain,
 )
 from routewarp.kernels.annealing.chain import (
-    NODE,
     TOP,
     TOTALS,
     copy_state,
+    staged_node,
     staged_number,
     value_of,
 )
@@ -39,11 +39,12 @@ def stage_arcs(team: Team, instance: Instance, job: Annealing, item: int) -> Non
     member = trial_member(job.batch, job.trials, item)
     if member == IDLE:
         return
-    chain, arcs = resting_chain(job.batch, member), layer(job.workplace.arcs, member)
+    chain, arcs = resting_chain(team, job.batch, member), layer(job.workplace.arcs, member)
     first, count = trials_of(job.batch, job.trials, member)
     for slot in range(chain.routes - 1 + item - first, chain.size, count):
         if slot >= 0:
-            stage(team, instance, arcs, staged_number(chain, slot), chain.slots[NODE, slot], chain.slots, 0, chain.size)
+            node = staged_node(instance, chain, slot)
+            stage(team, instance, arcs, staged_number(chain, slot), node, chain.slots, 0, chain.size)
 
 
 @program

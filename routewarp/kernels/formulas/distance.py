@@ -3,9 +3,10 @@
 The cost of a route is the sum of its arcs, so a move needs no summary for it: only the arcs that it adds and drops.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from routewarp.kernels.formulas.instance import MATRIX, SERVICE, SITE, SPHERE, Instance, Ruler, X, Y, Z
+from routewarp.kernels.formulas.fleet import ARRIVAL_SITE, COST_MATRICES, LOADS, NOT_AFTER, TIME_ROWS, TRAITS
+from routewarp.kernels.formulas.instance import MATRIX, SERVICE, SITE, SPHERE, Instance, Ruler, X, Y, Z, has
 from routewarp.kernels.language.lanes import Lanes, formula, larger, where
 from routewarp.kernels.language.numbers import float32, float_of, int32, int64, square_root
 from routewarp.kernels.language.tables import CACHE_LINE, layer, prefetch
@@ -22,9 +23,25 @@ class Arc(NamedTuple):
     time: Lanes
 
 
+class Leg(NamedTuple):
+    """An arc where there is a fleet. That of a closed one, which a rule forbids, has all bits of `length` flipped."""
+
+    cost: Lanes
+    time: Lanes
+    length: Lanes
+
+
+AnyArc = Any  # A `Leg` where there is a fleet, and else an `Arc`.
+
+
 @formula
-def is_within_stop(arc: Arc) -> Lanes:
+def is_within_stop(arc: AnyArc) -> Lanes:
     return arc.time < 0
+
+
+@formula
+def unmarked(length: Lanes) -> Lanes:
+    return length ^ (length >> 31)
 
 
 @formula
@@ -52,11 +69,8 @@ def _measured(ruler: Ruler, offset: tuple[Lanes, Lanes, Lanes], length: Lanes) -
 
 
 @formula
-def _between_sites(instance: Instance, origin: Lanes, target: Lanes) -> Arc:
+def _on_grid(instance: Instance, origin: Lanes, target: Lanes) -> Arc:
     nodes, own_times = instance.nodes, instance.timed and instance.own_times
-    if instance.geometry == MATRIX:
-        cost = instance.arcs[origin, target]
-        return Arc(cost, layer(instance.arcs, 1)[origin, target] if own_times else cost)
     dz = nodes[Z, origin] - nodes[Z, target] if instance.geometry == SPHERE else 0
     offset = nodes[X, origin] - nodes[X, target], nodes[Y, origin] - nodes[Y, target], dz
     length = _length(instance, offset)
@@ -65,7 +79,45 @@ def _between_sites(instance: Instance, origin: Lanes, target: Lanes) -> Arc:
 
 
 @formula
+def _between_sites(instance: Instance, origin: Lanes, target: Lanes) -> Arc:
+    if instance.geometry != MATRIX:
+        return _on_grid(instance, origin, target)
+    cost = instance.arcs[origin, target]
+    return Arc(cost, layer(instance.arcs, 1)[origin, target] if instance.timed and instance.own_times else cost)
+
+
+@formula
+def _on_network(instance: Instance, rows: tuple, origin: Lanes, target: Lanes) -> Leg:
+    """A fleet's matrices lie one below the other. Where a road is missing, the one that is priced has a mark."""
+    if instance.geometry != MATRIX:
+        arc = _on_grid(instance, origin, target)
+        return Leg(arc.cost, arc.time, arc.cost)
+    cost = length = instance.arcs[rows[0] + origin, target]
+    time = instance.arcs[rows[1] + origin, target] if instance.timed and instance.own_times else cost
+    if has(instance, COST_MATRICES):
+        length = unmarked(instance.arcs[rows[2] + origin, target]) ^ (cost >> 31)
+    return Leg(unmarked(cost), unmarked(time), length)
+
+
+@formula
+def road(instance: Instance, rows: tuple, origin: Lanes, target: Lanes) -> Leg:
+    """Between two nodes, before any vehicle's prices and pace. `rows` are where its three matrices begin."""
+    stops = instance.fleet.stops
+    start, end, traits = instance.nodes[SITE, origin], stops[ARRIVAL_SITE, target], stops[TRAITS, origin]
+    way, loads = _on_network(instance, rows, larger(start, 0), larger(end, 0)), (traits & LOADS) != 0
+    way = where(((start | end) < 0) | (loads & (origin == target)), Leg(0, 0, 0), way)
+    way = Leg(way.cost, way.time, where((traits & stops[NOT_AFTER, target]) != 0, ~unmarked(way.length), way.length))
+    if instance.has_reloads_or_batches:
+        return where((start == end) & (target < instance.reload), Leg(0, ~instance.nodes[SERVICE, target], 0), way)
+    return way
+
+
+@formula
 def travel(instance: Instance, origin: Lanes, target: Lanes) -> Arc:
+    """With a fleet, it has the length of a `Leg` on the first network in place of a cost."""
+    if instance.has_fleet:
+        way = road(instance, (0, instance.fleet.vehicles[TIME_ROWS, 0], 0), origin, target)
+        return Arc(way.length, way.time)
     if not instance.has_reloads_or_batches:
         return _between_sites(instance, origin, target)
     start, end = instance.nodes[SITE, origin], instance.nodes[SITE, target]
@@ -76,7 +128,7 @@ def travel(instance: Instance, origin: Lanes, target: Lanes) -> Arc:
 @formula
 def is_tabulated(instance: Instance) -> bool:
     """Whether each arc is just a cell of `arcs`, by its two nodes."""
-    return instance.geometry == MATRIX and not instance.has_reloads_or_batches
+    return instance.geometry == MATRIX and not instance.has_reloads_or_batches and not instance.has_fleet
 
 
 @formula

@@ -1,15 +1,17 @@
 """A problem as kernels see it.
 
 Node 0 is the depot, nodes from 1 are customers or their batches, and the last node is a reload. A *site* is the place
-of a node: batches of one customer share one, and so do the depot and a reload.
+of a node: batches of one customer share one, and so do the depot and a reload. A fleet adds nodes: see `fleet.py`.
 """
 
 from typing import NamedTuple
 
+from routewarp.kernels.formulas.fleet import Fleet
+from routewarp.kernels.language.lanes import formula
 from routewarp.kernels.language.numbers import Int64
 from routewarp.kernels.language.tables import Table
 
-# Rows of `Instance.nodes`. The two loads repeat for each capacity.
+# Rows of `Instance.nodes`. X, Y and Z are by site, and the two loads repeat for each capacity.
 SITE, OPEN, CLOSE, SERVICE, BULK, X, Y, Z, DELIVERY, PICKUP = range(10)
 LOAD_ROWS = 2
 
@@ -40,6 +42,7 @@ class Instance(NamedTuple):
     capacity: tuple[int, ...]
     timed: bool
     has_reloads_or_batches: bool
+    has_fleet: bool  # Whether there is any rule beyond the classic ones. Only then is `fleet` read.
     reload: int  # Its node.
     reloads: int  # 1 where routes may use it.
     geometry: int
@@ -47,3 +50,9 @@ class Instance(NamedTuple):
     own_times: int  # 1 where an arc's time may differ from its cost.
     cost_ruler: Ruler
     time_ruler: Ruler
+    fleet: Fleet
+
+
+@formula
+def has(instance: Instance, rule: int) -> bool:
+    return (instance.fleet.rules & rule) != 0

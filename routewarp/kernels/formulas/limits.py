@@ -10,6 +10,7 @@ OPEN_END = 1 << 26  # No route on real roads lasts this long.
 NO_ROAD_TIME = 1 << 27  # So a missing road always shows as time warp.
 MOST_WARP = 1 << 28
 
+MOST_USAGE = 1 << 29  # Of length or of driving, in one route. No limit is higher.
 TOTAL_LOAD = (1 << 30) - 1
 
 MOST_PENALTY = 1 << 28  # For one route.

@@ -1,9 +1,13 @@
-"""The load on board within one trip, for one capacity, after Liu, Tang and Yao (2021)."""
+"""The load on board within one trip, for one capacity, after Liu, Tang and Yao (2021).
+
+A shipment's delivery is a negative pickup.
+"""
 
 from typing import NamedTuple
 
-from routewarp.kernels.formulas.distance import Arc, is_within_stop
-from routewarp.kernels.formulas.instance import DELIVERY, LOAD_ROWS, PICKUP, Instance
+from routewarp.kernels.formulas.distance import AnyArc, is_within_stop
+from routewarp.kernels.formulas.fleet import CAPACITY, SIZES
+from routewarp.kernels.formulas.instance import DELIVERY, LOAD_ROWS, PICKUP, Instance, has
 from routewarp.kernels.formulas.limits import TOTAL_LOAD
 from routewarp.kernels.language.lanes import Lanes, formula, larger, where
 from routewarp.kernels.language.tables import Table
@@ -25,7 +29,7 @@ def load_of(instance: Instance, k: int, node: Lanes) -> Load:
 
 
 @formula
-def join_loads(instance: Instance, first: Load, arc: Arc, second: Load) -> Load:
+def join_loads(instance: Instance, first: Load, arc: AnyArc, second: Load) -> Load:
     """The second stretch's deliveries ride through the first, and the first's pickups through the second."""
     peak = larger(first.peak + second.delivery, second.peak + first.pickup)
     if instance.has_reloads_or_batches:
@@ -35,7 +39,9 @@ def join_loads(instance: Instance, first: Load, arc: Arc, second: Load) -> Load:
 
 
 @formula
-def excess_load(instance: Instance, k: int, trip: Load) -> Lanes:
+def excess_load(instance: Instance, k: int, vehicle: Lanes, trip: Load) -> Lanes:
+    if instance.has_fleet and has(instance, SIZES):
+        return larger(trip.peak - instance.fleet.vehicles[CAPACITY + k, vehicle], 0)
     return larger(trip.peak - instance.capacity[k], 0)
 
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 from routewarp.kernels.formulas.instance import Instance
 from routewarp.kernels.formulas.limits import MOST_PENALTY
 from routewarp.kernels.formulas.segments import Segment
-from routewarp.kernels.language.lanes import Lanes, for_each, formula, smaller
+from routewarp.kernels.language.lanes import Lanes, for_each, formula, smaller, where
 from routewarp.kernels.language.numbers import int64, weigh
 from routewarp.kernels.language.tables import Table
 
@@ -48,7 +48,7 @@ def penalty(instance: Instance, prices: Prices, route: Segment) -> Lanes:
         total = smaller(total + weigh(route.cargo[k].excess, prices.loads[k], MOST_PENALTY), MOST_PENALTY)
     if instance.timed:
         total = smaller(total + weigh(route.times.warp, prices.warp, MOST_PENALTY), MOST_PENALTY)
-    return total
+    return where(route.duty.faults > 0, MOST_PENALTY, total) if instance.has_fleet else total
 
 
 @formula

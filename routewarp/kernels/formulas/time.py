@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from routewarp.kernels.formulas.distance import Arc, is_within_stop
+from routewarp.kernels.formulas.distance import AnyArc, is_within_stop
 from routewarp.kernels.formulas.instance import CLOSE, OPEN, SERVICE, Instance
 from routewarp.kernels.formulas.limits import MOST_WARP
 from routewarp.kernels.language.lanes import Lanes, formula, larger, smaller, where
@@ -26,7 +26,7 @@ def times_of(instance: Instance, node: Lanes) -> Times:
 
 
 @formula
-def driving_time(instance: Instance, arc: Arc) -> Lanes:
+def driving_time(instance: Instance, arc: AnyArc) -> Lanes:
     if instance.has_reloads_or_batches:
         return where(is_within_stop(arc), arc.time + 1, arc.time)
     return arc.time

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from routewarp.kernels.formulas import load
-from routewarp.kernels.formulas.distance import Arc
+from routewarp.kernels.formulas.distance import AnyArc
 from routewarp.kernels.formulas.instance import Instance
 from routewarp.kernels.formulas.load import Load, excess_load, join_loads, load_of
 from routewarp.kernels.language.lanes import Lanes, formula, where
@@ -29,12 +29,12 @@ def cargo_of(k: int, instance: Instance, node: Lanes) -> Cargo:
 
 @formula
 def join_cargo(
-    k: int, instance: Instance, first: tuple[Cargo, ...], arc: Arc, second: tuple[Cargo, ...], depots: tuple
+    k: int, instance: Instance, vehicle: Lanes, first: tuple, arc: AnyArc, second: tuple, depots: tuple
 ) -> Cargo:
     """`depots` has a 1 for each of the two stretches that passes the depot."""
     before, after = first[k], second[k]
     trip = join_loads(instance, before.tail, arc, after.head)
-    closed = where((depots[0] & depots[1]) > 0, excess_load(instance, k, trip), 0)
+    closed = where((depots[0] & depots[1]) > 0, excess_load(instance, k, vehicle, trip), 0)
     return Cargo(
         head=where(depots[0] > 0, before.head, trip),
         tail=where(depots[1] > 0, after.tail, trip),

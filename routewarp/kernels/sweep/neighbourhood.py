@@ -32,6 +32,7 @@ from routewarp.kernels.sweep.moves import (
     sizes,
 )
 from routewarp.kernels.sweep.packed import LONGEST_STRING, NODE, string_from
+from routewarp.kernels.sweep.redriving import Desk, exists_between, exists_within, redriven
 
 RING = 16  # Staged nodes: a power of two that holds a block of cuts, a string and its follower.
 TILE = 256  # Partner cuts are taken this many at a time, so that their summaries stay in the cache.
@@ -48,6 +49,7 @@ class Walk(NamedTuple):
     longest: int
     start: int
     end: int
+    desk: Desk  # Only for a fleet.
 
 
 @formula
@@ -94,9 +96,44 @@ def _strings(
 
 
 @formula
+def _redrive_cut(
+    team: Team, instance: Instance, walk: Walk, kinds: int, i: int, tile: Span, record: Record, sink: Any
+) -> None:
+    for kind in range(REVERSE):
+        a, b = sizes(kind)
+        for j in range(tile[0] + team.thread, tile[1] if kinds & (1 << kind) and i + a < walk.end else 0, team.threads):
+            if (
+                walk.reach[0, j] > b
+                and not walk.start <= j < walk.end
+                and exists_between(instance, walk.state, kind, i, j)
+            ):
+                record(instance, sink, kind, j, i, True, redriven(instance, walk.desk, kind, i, j, True))
+
+
+@formula
+def _redrive_within(team: Team, instance: Instance, walk: Walk, record: Record, sink: Any) -> None:
+    for i in range(walk.start + team.thread, walk.end, team.threads):
+        for kind in range(1, DROP_RELOAD + 1):
+            a, b = sizes(kind)
+            for gap in range(walk.end - i - a - b if walk.kinds & (1 << kind) else 0):
+                if exists_within(instance, walk.state, kind, i, gap):
+                    record(
+                        instance,
+                        sink,
+                        kind,
+                        i,
+                        a + gap,
+                        False,
+                        redriven(instance, walk.desk, kind, i, i + a + gap, False),
+                    )
+
+
+@formula
 def walk_cut(
     team: Team, instance: Instance, walk: Walk, kinds: int, i: int, tile: Span, record: Record, sink: Any
 ) -> None:
+    if instance.has_fleet:
+        return _redrive_cut(team, instance, walk, kinds, i, tile, record, sink)
     if kinds & (1 << TAILS):
         _tails(team, instance, walk, i, tile, record, sink)
     for kind in range(1, REVERSE if kinds & STRING_KINDS else 0):
@@ -131,7 +168,7 @@ def walk_between(
         stop = min(first + block, walk.end)
         sync(team)
         # Across all partners at once: gathering tile by tile would fetch each line of a matrix row many times.
-        while staged_to <= min(stop + walk.longest, walk.end):
+        while not instance.has_fleet and staged_to <= min(stop + walk.longest, walk.end):
             node, slot = walk.state[NODE, staged_to], staged_to & (RING - 1)
             if (partners[1] - partners[0]) * CACHE_LINE > instance.reload:  # Fewer cuts read few of a row's lines.
                 expect_arcs(instance, walk.state[NODE, staged_to + 1])
@@ -160,6 +197,8 @@ def _reloads(team: Team, instance: Instance, walk: Walk, first: int, record: Rec
 @formula
 def walk_within(team: Team, instance: Instance, walk: Walk, record: Record, sink: Any) -> None:
     """All moves inside this route. Each lane owns a first cut, and walks the second along the route."""
+    if instance.has_fleet:
+        return _redrive_within(team, instance, walk, record, sink)
     for first in range(walk.start, walk.end, team.width):
         i = lanes(team, first)
         for kind in range(1, REVERSE + 1):

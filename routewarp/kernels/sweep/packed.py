@@ -1,28 +1,31 @@
-"""The layout of a packed population, and the kernel that summarises it.
+"""The layout of a packed population and of its summaries.
 
 A solution is one row: its routes end to end with the depot, 0, before, between and after them, and then padding.
 Every solution has the same number of route slots; two depots in a row are an empty one. A *cut* is the gap after a
-position, and belongs to the route that the next position continues or ends.
+position, and belongs to the route that the next position continues or ends. With a fleet each route slot has a vehicle,
+whose kept stops are not in the row.
 """
 
 from typing import NamedTuple
 
-from routewarp.kernels.formulas.distance import Arc, travel
-from routewarp.kernels.formulas.instance import Instance
-from routewarp.kernels.formulas.prices import Prices, fleet_price, load_prices, next_vehicle_price, penalty
-from routewarp.kernels.formulas.segments import Segment, anchored, depot, join, visit
+from routewarp.kernels.formulas.day import parted_shipments, undelivered
+from routewarp.kernels.formulas.distance import Arc
+from routewarp.kernels.formulas.duty import plain_duty
+from routewarp.kernels.formulas.fleet import FIXED_PRICE, RELEASES, SHIPMENTS, WALKS
+from routewarp.kernels.formulas.instance import Instance, has
+from routewarp.kernels.formulas.segments import Segment, join
 from routewarp.kernels.formulas.summaries import (
     end_rows,
     load_piece,
     load_prefix,
     load_suffix,
     piece_rows,
-    store_end,
-    store_piece,
 )
-from routewarp.kernels.language.lanes import Lanes, Team, formula, program, sync
-from routewarp.kernels.language.numbers import int64
-from routewarp.kernels.language.tables import Table, layer, store_int64
+from routewarp.kernels.formulas.time import Times
+from routewarp.kernels.formulas.timetable import walked
+from routewarp.kernels.formulas.vehicles import finished, keeps_stops
+from routewarp.kernels.language.lanes import Lanes, Team, formula
+from routewarp.kernels.language.tables import Table, layer
 
 LONGEST_STRING = 3
 
@@ -31,10 +34,12 @@ LONGEST_STRING = 3
 # node cannot begin after LATE. The two BRIDGE rows repeat: the arc from a position over the next 0, 1, 2 or 3.
 NODE, ROUTE, END, ROUTE_PRICE, EARLY, LATE, BRIDGE_COST, BRIDGE_TIME = range(8)
 PREFIX = BRIDGE_COST + 2 * (LONGEST_STRING + 1)
+# A fleet has no strings. In place of the shortest is the cut's finished route, and from the next on are these rows.
+OWN_VEHICLE, OWN_FAULTS, OWN_PRICE, KEPT_COST = range(4)
 
 # Columns of `totals`. Those from COST on take two cells each, and EXCESS repeats for each capacity.
 STALE, LENGTH, USED, CLOSING_PRICE = range(4)
-COST, VALUE, WARP, EXCESS = range(4, 12, 2)
+COST, VALUE, WARP, FAULTS, EXCESS = range(4, 14, 2)
 
 
 class Packed(NamedTuple):
@@ -44,8 +49,10 @@ class Packed(NamedTuple):
     prices: Table
     totals: Table
     changed: Table  # 1 for a route whose moves must be evaluated again.
+    vehicles: Table  # Of each route slot.
     state: Table
     starts: Table  # The position of the depot before each route, and of the last.
+    days: Table  # A layer for each thread.
     resident: int
     width: int
     slots: int
@@ -94,104 +101,45 @@ def bridge(state: Table, position: Lanes, skipped: int) -> Arc:
 
 
 @formula
+def day_of(team: Team, packed: Packed) -> Table:
+    return layer(packed.days, team.number * team.threads + team.thread)
+
+
+@formula
 def route_at(instance: Instance, state: Table, cut: Lanes) -> Segment:
+    if instance.has_fleet:
+        route, row = string_from(instance, state, cut, 1), piece_row(instance, 2)
+        duty = plain_duty(state[row + OWN_VEHICLE, cut], state[row + OWN_FAULTS, cut], state[row + OWN_PRICE, cut])
+        return Segment(route.times, route.cargo, 1, duty)
     return join(instance, prefix_to(instance, state, cut), bridge(state, cut, 0), suffix_from(instance, state, cut + 1))
 
 
 @formula
-def _find_routes(packed: Packed, solution: int) -> None:
-    state, route, used = state_of(packed, solution), -1, 0
-    for position in range(packed.width):
-        node = packed.rows[solution, position]
-        state[NODE, position] = max(node, 0)
-        state[END, position] = 0
-        if node == 0:
-            route += 1
-            used += 1 if position > 0 and state[NODE, position - 1] != 0 else 0
-            packed.starts[seat_of(packed, solution), route] = position
-            packed.totals[solution, LENGTH] = position + 1
-    packed.totals[solution, USED] = used
-
-
-@formula
-def _summarise_strings(instance: Instance, state: Table, position: int, longest: int) -> None:
-    node = state[NODE, position]
-    string = visit(instance, node)
-    for size in range(1, longest + 1):
-        store_piece(instance, state, piece_row(instance, size), position, string)
-        beyond = travel(instance, node, state[NODE, position + size + 1])
-        state[BRIDGE_COST + 2 * size, position], state[BRIDGE_TIME + 2 * size, position] = beyond
-        if size < longest:
-            following = visit(instance, state[NODE, position + size])
-            string = join(instance, string, bridge(state, position + size - 1, 0), following)
-
-
-@formula
-def _summarise_route(instance: Instance, packed: Packed, prices: Prices, solution: int, route: int) -> None:
-    state, start, end = (
-        state_of(packed, solution),
-        start_of(packed, solution, route),
-        start_of(packed, solution, route + 1),
+def is_idle(instance: Instance, state: Table, cut: Lanes) -> Lanes:
+    is_empty = (state[NODE, cut] | state[NODE, cut + 1]) == 0
+    return (
+        is_empty and not keeps_stops(instance, route_at(instance, state, cut).duty.vehicle)
+        if instance.has_fleet
+        else is_empty
     )
-    prefix = depot(instance)
-    for position in range(start, end):
-        prefix = anchored(prefix)
-        store_end(instance, state, PREFIX, position, prefix, True)
-        arc = travel(instance, state[NODE, position], state[NODE, position + 1])
-        state[BRIDGE_COST, position], state[BRIDGE_TIME, position] = arc
-        following = visit(instance, state[NODE, position + 1])
-        if instance.timed:
-            done = prefix.times.span
-            state[EARLY, position] = min(done, following.times.earliest) if position + 1 < end else done
-            state[LATE, position] = following.times.latest
-        prefix = join(instance, prefix, arc, following)
-    suffix = depot(instance)
-    for position in range(end, start, -1):
-        store_end(instance, state, PREFIX + end_rows(instance), position, suffix, False)
-        suffix = join(instance, visit(instance, state[NODE, position - 1]), bridge(state, position - 1, 0), suffix)
-    route_price = penalty(instance, prices, route_at(instance, state, start))
-    if end == start + 1:
-        route_price = -next_vehicle_price(prices, packed.totals[solution, USED])
-    for position in range(start, end):
-        state[ROUTE, position], state[END, position], state[ROUTE_PRICE, position] = route, end, route_price
 
 
 @formula
-def _add_up(instance: Instance, packed: Packed, prices: Prices, solution: int) -> None:
-    state, totals, used = state_of(packed, solution), packed.totals, packed.totals[solution, USED]
-    cost, paid, warp = int64(0), fleet_price(prices, used), int64(0)
-    for position in range(totals[solution, LENGTH] - 1):
-        cost += state[BRIDGE_COST, position]
-    for k in range(len(instance.capacity)):
-        excess = int64(0)
-        for route in range(packed.slots):
-            start = start_of(packed, solution, route)
-            whole = route_at(instance, state, start)
-            excess += whole.cargo[k].excess
-            if k == 0:
-                warp += whole.times.warp
-                paid += max(state[ROUTE_PRICE, start], 0)
-        store_int64(totals, solution, EXCESS + 2 * k, excess)
-    store_int64(totals, solution, COST, cost)
-    store_int64(totals, solution, VALUE, cost + paid)
-    store_int64(totals, solution, WARP, warp)
-    totals[solution, CLOSING_PRICE] = next_vehicle_price(prices, used - 1)
-    totals[solution, STALE] = 0
+def needs_walk(instance: Instance) -> bool:
+    """Summaries do not tell shipments apart, and the warp of a late release depends on the order of the joins."""
+    return has(instance, WALKS | SHIPMENTS | RELEASES)
 
 
-@program
-def summarise(team: Team, instance: Instance, packed: Packed, solution: int) -> None:
-    """Bring a solution's state and totals up to date with its row."""
-    if not packed.totals[solution, STALE]:
-        return
-    prices = load_prices(instance, packed.prices, solution)
-    if team.thread == 0:
-        _find_routes(packed, solution)
-    sync(team)
-    for route in range(team.thread, packed.slots, team.threads):
-        _summarise_route(instance, packed, prices, solution, route)
-    sync(team)
-    for position in range(team.thread, packed.totals[solution, LENGTH], team.threads):
-        _summarise_strings(instance, state_of(packed, solution), position, packed.longest)
-    if team.thread == 0:
-        _add_up(instance, packed, prices, solution)
+@formula
+def verdict(instance: Instance, route: Segment, day: Table, count: int, is_empty: bool) -> Segment:
+    """A fleet's finished route, with its vehicle's own price. Where it needs a walk, its day has `count` items."""
+    vehicle, faults = route.duty.vehicle, 0
+    if needs_walk(instance):
+        route, faults = (
+            walked(instance, route, day, count),
+            parted_shipments(instance, day, count) + undelivered(instance, day, count),
+        )
+    route, used = finished(instance, route), 0 if is_empty else 1
+    price = route.duty.price + instance.fleet.vehicles[FIXED_PRICE, vehicle]
+    duty = plain_duty(vehicle, used * (route.duty.faults + faults), used * price)
+    return Segment(Times(0, 0, 0, used * route.times.warp), route.cargo, 1, duty)

@@ -102,13 +102,14 @@ def _basic_moves(team: Team, instance: Instance, walk: Walk, sink: Sink, i: int,
 def price_cut(team: Team, instance: Instance, walk: Walk, sink: Sink, kinds: int, i: int, tile: Span) -> None:
     """The moves of these kinds between cut i and a tile of partner cuts."""
     if sink.biased:
-        node = sink.state[NODE, i + 1]
+        node = min(sink.state[NODE, i + 1], instance.reload)
         for first in range(tile[0], tile[1], team.width):
             j = lanes(team, first)
             sink.scratch[THEIR_BIAS, j] = sink.bias[node, sink.state[ROUTE, j]]
     # With more fields than a plain instance has, one loop would need more registers than a GPU has.
     elif (
-        len(instance.capacity) + instance.has_reloads_or_batches == 1
+        not instance.has_fleet
+        and len(instance.capacity) + instance.has_reloads_or_batches == 1
         and kinds & BASIC_KINDS == BASIC_KINDS
         and i + 1 < walk.end
     ):

@@ -12,9 +12,10 @@ from routewarp.kernels.language.lanes import Team, formula, program, sync
 from routewarp.kernels.language.tables import Table, layer
 from routewarp.kernels.sweep.applying import Applying, apply_moves
 from routewarp.kernels.sweep.moves import INSERT, insert
-from routewarp.kernels.sweep.packed import NODE, USED, Packed, start_of, state_of, summarise
+from routewarp.kernels.sweep.packed import NODE, USED, Packed, start_of, state_of
 from routewarp.kernels.sweep.regret import NOBODY, Regret, most_urgent, next_option
 from routewarp.kernels.sweep.selection import FIRST_CUT, KIND, NONE, SECOND_CUT
+from routewarp.kernels.sweep.summarising import summarise
 
 # Layers of `options`, for each team: [candidate, route]. A cut counts from its route's start, as insertions shift it.
 OPTION_VALUE, OPTION_CUT = range(2)

@@ -23,8 +23,9 @@ from routewarp.kernels.language.tables import CACHE_LINE, Table, layer
 from routewarp.kernels.sweep.bounds import bound_cut, lowered, next_promising, note_shares
 from routewarp.kernels.sweep.moves import KIND_BITS
 from routewarp.kernels.sweep.neighbourhood import Span, Walk, walk_between, walk_within
-from routewarp.kernels.sweep.packed import CLOSING_PRICE, END, NODE, ROUTE, Packed, seat_of, start_of, state_of
+from routewarp.kernels.sweep.packed import CLOSING_PRICE, END, NODE, ROUTE, Packed, day_of, seat_of, start_of, state_of
 from routewarp.kernels.sweep.pricing import BEST, CODE, OWN_BIAS, REACH, SKIPPED, TABU, Sink, keep_move, price_cut
+from routewarp.kernels.sweep.redriving import Desk
 
 # Layers of `pairs`, repeated for tabu moves. Entry [A, B] has a move as A saw it, with cuts counted from the start of
 # their routes, since other moves shift them.
@@ -68,6 +69,9 @@ def _skipped_of(sweep: Sweep, solution: int) -> Table:
 def _visit_cut(team: Team, instance: Instance, walk: Walk, sink: Sink, i: int, tile: Span, level: int) -> int:
     """Price the whole tile for the kinds that have no bound, and then its promising runs for all kinds."""
     kinds, run, done = walk.kinds, tile, tile[1]
+    if instance.has_fleet:  # Its moves have no bounds.
+        price_cut(team, instance, walk, sink, kinds, i, tile)
+        return level
     if level != NO_MOVE:
         kinds, done = bound_cut(team, instance, walk, sink, i, tile), tile[0]
     while run[0] < run[1]:
@@ -136,14 +140,15 @@ def _sweep_partners(team: Team, instance: Instance, sweep: Sweep, solution: int,
         j = lanes(team, first)
         reach = where(_is_wanted(sweep, solution, route, state[ROUTE, j]), state[END, j] - j, 0)
         scratch[REACH, j] = reach
-        if _is_bounded(sweep):
+        if not instance.has_fleet and _is_bounded(sweep):
             note_shares(instance, sink, j, reach)
         scratch[BEST, j] = scratch[BEST + 2 * TABU, j] = scratch[SKIPPED, j] = NO_MOVE
         if sweep.biased:
-            scratch[OWN_BIAS, j] = bias[state[NODE, j + 1], route]
+            scratch[OWN_BIAS, j] = bias[smaller(state[NODE, j + 1], instance.reload), route]
     sync(team)
 
-    walk = Walk(state, layer(sweep.ring, team.number), scratch, sweep.kinds, packed.longest, start, end)
+    desk = Desk(state, day_of(team, packed), closing_price)
+    walk = Walk(state, layer(sweep.ring, team.number), scratch, sweep.kinds, packed.longest, start, end, desk)
     cuts = end & aligned if partners[0] == route else low, high
     level = IMPROVING_LEVEL if _is_bounded(sweep) else NO_MOVE
     if sweep.task == MOST_IMPROVING:

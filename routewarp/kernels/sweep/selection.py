@@ -9,7 +9,7 @@ from routewarp.kernels.language.lanes import Team, formula, lanes, larger, progr
 from routewarp.kernels.language.numbers import int32
 from routewarp.kernels.language.tables import Table, layer, load_int64
 from routewarp.kernels.sweep.moves import ADD_RELOAD, KIND_BITS, REVERSE, TAILS, sizes
-from routewarp.kernels.sweep.packed import NODE, USED, VALUE, start_of, state_of
+from routewarp.kernels.sweep.packed import NODE, USED, VALUE, is_idle, start_of, state_of
 from routewarp.kernels.sweep.pricing import ALLOWED, TABU
 from routewarp.kernels.sweep.route_pairs import BAR, LEVEL, PAIR_CODE, PAIR_CUT, PAIR_VALUE, Sweep, pair_layer
 
@@ -35,14 +35,14 @@ class Selection(NamedTuple):
 
 
 @formula
-def _close_spare_routes(job: Selection, scratch: Table, solution: int) -> None:
-    """Empty routes are all alike, so only the first is offered."""
+def _close_spare_routes(instance: Instance, job: Selection, scratch: Table, solution: int) -> None:
+    """Empty routes are all alike, so only the first is offered; but not those of a fleet."""
     packed = job.sweep.packed
     may_open = packed.totals[solution, USED] < job.rules[solution, FLEET_LIMIT]
     for route in range(packed.slots):
-        empty = start_of(packed, solution, route + 1) == start_of(packed, solution, route) + 1
+        empty = is_idle(instance, state_of(packed, solution), start_of(packed, solution, route))
         scratch[FLOOR, route] = NO_MOVE if empty and not may_open else -NO_MOVE
-        may_open = may_open and not empty
+        may_open = may_open and (instance.has_fleet or not empty)
         packed.changed[solution, route] = 0
 
 
@@ -59,6 +59,7 @@ def _write_move(instance: Instance, job: Selection, solution: int, number: int, 
     state, move = state_of(packed, solution), layer(job.moves, solution)
     first = state[NODE, i + 1] if a > 0 or b == 0 else 0
     second = state[NODE, j + 1] if b > 0 or kind == TAILS else state[NODE, j] if kind == REVERSE else 0
+    first, second = min(first, instance.reload), min(second, instance.reload)  # A fleet's reloads count as one.
     move[number, KIND], move[number, FIRST_CUT], move[number, SECOND_CUT] = kind, i, j
     move[number, FIRST_NODE], move[number, SECOND_NODE] = instance.reload if kind == ADD_RELOAD else first, second
     move[number, FIRST_ROUTE], move[number, SECOND_ROUTE] = min(route, partner), max(route, partner)
@@ -92,7 +93,7 @@ def select_moves(team: Team, instance: Instance, job: Selection, solution: int) 
     """Choose a solution's moves. A tabu move counts if it brings the value below the aspiration level."""
     sweep, packed, scratch = job.sweep, job.sweep.packed, layer(job.sweep.scratch, team.number)
     if team.thread == 0:
-        _close_spare_routes(job, scratch, solution)
+        _close_spare_routes(instance, job, scratch, solution)
     sync(team)
     margin = load_int64(job.rules, solution, ASPIRATION) - load_int64(packed.totals, solution, VALUE)
     margin = int32(max(min(margin, NO_MOVE), -NO_MOVE))

@@ -7,10 +7,22 @@ from routewarp.kernels.language.lanes import Lanes, Team, formula, lanes, progra
 from routewarp.kernels.language.tables import Table, layer
 from routewarp.kernels.sweep.moves import Outcome
 from routewarp.kernels.sweep.neighbourhood import Span, Walk, walk_between, walk_cut, walk_within
-from routewarp.kernels.sweep.packed import END, LENGTH, NODE, ROUTE, Packed, route_at, seat_of, start_of, state_of
+from routewarp.kernels.sweep.packed import (
+    END,
+    LENGTH,
+    ROUTE,
+    Packed,
+    day_of,
+    is_idle,
+    route_at,
+    seat_of,
+    start_of,
+    state_of,
+)
+from routewarp.kernels.sweep.redriving import Desk
 
 # Layers of a solution's table: whether the move exists, and what it changes. EXCESS repeats for each capacity.
-VALID, COST, VEHICLES, WARP, EXCESS = range(5)
+VALID, COST, VEHICLES, WARP, FAULTS, EXCESS = range(6)
 NO_PARTNER, LATER_PARTNERS, ALL_PARTNERS = range(3)
 
 
@@ -42,20 +54,18 @@ def _write(table: Table, field: int, row: int, column: Lanes, valid: Lanes, valu
 
 
 @formula
-def _is_empty(state: Table, cut: Lanes) -> Lanes:
-    return where((state[NODE, cut] | state[NODE, cut + 1]) == 0, 1, 0)
-
-
-@formula
 def write(instance: Instance, sink: Sink, kind: int, column: Lanes, other: int, between: bool, move: Outcome) -> None:
     row, own_cut, both = (other, other, 1) if between else (sink.start + other, 0, 0)
     first, second = route_at(instance, sink.state, column), route_at(instance, sink.state, own_cut)
-    opened = _is_empty(sink.state, column) + both * _is_empty(sink.state, own_cut)
+    opened = where(is_idle(instance, sink.state, column), 1, 0) + both * is_idle(instance, sink.state, own_cut)
     _write(sink.out, VALID, row, column, move.valid, 1)
     _write(sink.out, COST, row, column, move.valid, move.cost)
     _write(sink.out, VEHICLES, row, column, move.valid, opened - where(move.empties, 1, 0))
     warp = move.first.times.warp - first.times.warp + both * (move.second.times.warp - second.times.warp)
     _write(sink.out, WARP, row, column, move.valid, warp * instance.timed)
+    if instance.has_fleet:
+        faults = move.first.duty.faults - first.duty.faults + both * (move.second.duty.faults - second.duty.faults)
+        _write(sink.out, FAULTS, row, column, move.valid, faults)
     for k in range(len(instance.capacity)):
         excess = move.first.cargo[k].excess - first.cargo[k].excess
         excess = excess + both * (move.second.cargo[k].excess - second.cargo[k].excess)
@@ -81,7 +91,8 @@ def tabulate_route(team: Team, instance: Instance, job: Tabulation, item: int) -
         reach[0, j] = where(state[ROUTE, j] == route, 0, state[END, j] - j)
     sync(team)
     sink = Sink(state, table_of(instance, job.out, packed, solution), start)
-    walk = Walk(state, layer(job.ring, team.number), reach, 1 << job.kind, packed.longest, start, end)
+    desk = Desk(state, day_of(team, packed), 0)
+    walk = Walk(state, layer(job.ring, team.number), reach, 1 << job.kind, packed.longest, start, end, desk)
     walk_within(team, instance, walk, write, sink)
     low = 0 if job.partners == ALL_PARTNERS else end if job.partners == LATER_PARTNERS else high
     walk_between(team, instance, walk, (low, high), _write_cut, sink, 0)

@@ -2,7 +2,7 @@
 
 import math
 
-from routewarp.engine.programs import ANNEALING, DESCENT, PIECES, TRIALS
+from routewarp.engine.programs import ANNEALING, DESCENT, PIECES, SAVINGS, TRIALS
 from routewarp.search.bridges import start_on_sparse_roads
 from routewarp.search.construction import first_solution
 from routewarp.search.memetic.evolution import Evolution
@@ -15,7 +15,8 @@ __all__ = ["Settings", "search"]
 
 ITERATION_STEPS = 20  # For each node and each member of the population, which counts as 8 if none is given.
 OWN_ITERATIONS, OWN_STEPS = 100, 25_000_000
-PROGRAMS = (*ANNEALING, *PIECES, *DESCENT)
+PROGRAMS = (*ANNEALING, *PIECES, *SAVINGS, *DESCENT)
+FLEET_PROGRAMS = (*ANNEALING, *PIECES)
 WIDE_PROGRAMS = TRIALS
 
 

@@ -31,18 +31,23 @@ class Decomposition:
     def __init__(self, educator: Educator) -> None:
         self._educator, self._run, self._engine = educator, educator.budget.run, educator.budget.run.engine
 
+    def _nodes(self, routes: Routes) -> int:
+        """A fleet's chains also hold the alternatives and the optional orders that are not routed."""
+        return self._engine.count if self._engine.fixed.has_fleet else sum(map(len, routes))
+
     def group_size(self, routes: Routes) -> float:
         """In nodes, of which a stop may have several."""
-        settings, nodes = self._educator.settings, sum(map(len, routes))
+        settings = self._educator.settings
+        nodes = self._nodes(routes)
         per_stop = max(nodes / self._engine.problem.num_customers, 1)
         each_route = nodes / max(len(routes), 1)
-        if not self._engine.fixed.has_reloads_or_batches:
+        if self._engine.fixed.has_fixed_stretches:
             each_route = min(each_route, MOVABLE_A_ROUTE)
         return max(settings.group_stops * per_stop, settings.group_routes * each_route)
 
     def groups_in(self, routes: Routes) -> int:
         """About how many; 1 if the solution is better annealed whole."""
-        share = sum(map(len, routes)) / self.group_size(routes)
+        share = self._nodes(routes) / self.group_size(routes)
         return 1 if share < 2 else max(int(0.8 * share), 2)
 
     def _ruin(self, prize: float) -> Ruin:

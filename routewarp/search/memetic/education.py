@@ -99,6 +99,7 @@ class Educator:
             used = len(candidate.routes) + len(candidate.rest)
             spare, free = candidate.fleet - used, self.own_fleet - used
             members.append(self.member(candidate.routes, candidate.absent, spare, free, candidate.way))
+            members[-1].rest = candidate.rest
             if candidate.way == PENALISED:
                 prices = members[-1].prices
                 members[-1].prices = with_weight_levels(prices, weight_levels(prices) - candidate.leniency)

@@ -11,7 +11,7 @@ from routewarp.engine.kinds import WIDE, kind_bits
 from routewarp.engine.prices import fleet_prices, with_fleet_prices
 from routewarp.engine.workspace import Workspace
 from routewarp.search.advancing import advance
-from routewarp.search.fleet import fewest_possible, reduce_fleet, worth_reducing
+from routewarp.search.fleet import reduce_fleet, worth_reducing
 from routewarp.search.memetic.crossover import cross
 from routewarp.search.memetic.decomposition import Decomposition
 from routewarp.search.memetic.education import SETTLED, Candidate, Educator
@@ -24,6 +24,7 @@ from routewarp.search.step_budget import Phase, StepBudget
 WARM_UP_STEPS, WARM_UP_SHARE, WARM_UP_HEAT = 40, 0.03, 0.05  # Steps for each node. It shows how long an arc is.
 FLEET_STEPS = 10_000  # For each node, at most.
 PRICED_FLEET_SHARE = 0.3  # Of `fleet_share`, where a vehicle has a price, since the annealing drops routes too.
+PRIORITY_SHARE = 0.15  # Of the budget, for trying to serve everyone. That pays no heed to priorities.
 FEWEST = 4  # Solutions in a population that breeds.
 # Steps of the budget for each member, times the cube of the nodes: the larger the instance, the more one long
 # annealing gains over several short ones.
@@ -83,10 +84,13 @@ class Evolution:
 
     def _reduce_fleet(self, solution: Solution) -> list[Solution]:
         run, budget, arc, limit = self.run, self.budget, self.educator.arc, self.engine.fleet_limit
-        run.phase, fewest, width = "fleet reduction", fewest_possible(self.engine), self.width
+        run.phase, fewest, width = "fleet reduction", self.engine.fewest_routes(), self.width
+        has_priorities = "priorities" in run.problem.rules
         if solution.absent or len(solution.routes) > limit:
-            phase = budget.phase(0.3 if run.allow_unserved else 0.7)
+            phase = budget.phase(PRIORITY_SHARE if has_priorities else 0.3 if run.allow_unserved else 0.7)
             solution = reduce_fleet(budget, solution, arc, width, lambda used: used > limit >= fewest, phase)[-1]
+        if solution.absent and has_priorities:
+            return [solution]
         if solution.absent or len(solution.routes) > limit:
             solution = without_routes(self.engine, solution, limit)
             phase = budget.phase(0.6 if run.allow_unserved else 1)
@@ -104,12 +108,13 @@ class Evolution:
         run, best = self.run, self.run.best.solution
         run.phase, phase = "serving as many as fit", self.budget.phase()
         assert best is not None
-        fleet = len(best.routes) if self.by_fleet else self.engine.fleet_limit
+        fleet = len(best.routes) if self.by_fleet and not self.engine.fixed.has_fleet else self.engine.fleet_limit
         if self.decomposition.groups_in(best.routes) > 1:
             self.decomposition.educate([best], [fleet], self.settings.child_heat, phase, prize=math.inf)
             return
+        more = len(best.absent) if self.engine.fixed.has_fleet else 2
         member = Member(
-            best.routes, min(self.engine.fleet_limit, len(best.routes) + 2), self.engine.price_row(), best.absent
+            best.routes, min(self.engine.fleet_limit, len(best.routes) + more), self.engine.price_row(), best.absent
         )
         annealer = Annealer(self.engine, [member], Ruin(prize=math.inf), self.width)
         temperature = partial(self.educator.temperature, self.settings.founding_heat, phase)
@@ -179,8 +184,11 @@ class Evolution:
         return [min(old, solution_of(self.engine, *new)) for old, new in zip(solutions, annealer.last(), strict=True)]
 
     def _descend(self, solutions: list[Solution]) -> list[Solution]:
-        """Whole-neighbourhood descent, for the moves that ruin-and-recreate is slow to find, such as reversals."""
-        if solutions and self.nodes <= LARGEST_DESCENT and not self.run.spent():
+        """Whole-neighbourhood descent, for the moves that ruin-and-recreate is slow to find, such as reversals.
+
+        A fleet's sweep is too slow to pay.
+        """
+        if solutions and self.nodes <= LARGEST_DESCENT and not self.engine.fixed.has_fleet and not self.run.spent():
             members = [each.routes for each in solutions]
             workspace = Workspace.of(self.engine, members, max(map(len, members)))
             kinds, fleets = kind_bits(WIDE, self.run.problem.reloads), [*map(len, members)]

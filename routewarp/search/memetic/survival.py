@@ -12,9 +12,9 @@ NEIGHBOURS = 3  # Diversity is the distance to this many of the most similar oth
 
 def successors(engine: Engine, routes: Routes) -> np.ndarray:
     """The site that follows each node."""
-    row, following = np.array(row_of(routes, 0)), np.zeros(engine.reload + 1, np.int32)
+    row, following = np.array(row_of(routes, 0)), np.zeros_like(engine.fixed.sites)
     following[row[:-1]] = engine.fixed.sites[row[1:]]
-    return following[1:-1]
+    return following[1 : engine.reload]
 
 
 def _distances(engine: Engine, solutions: list[Solution]) -> np.ndarray:

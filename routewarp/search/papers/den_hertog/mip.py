@@ -11,7 +11,6 @@ from routewarp.kernels.sweep.regret import choose_candidate
 from routewarp.model.errors import InputError
 from routewarp.model.limits import TOLERANCE
 from routewarp.model.plan import Plan
-from routewarp.search.fleet import fewest_possible
 from routewarp.search.papers.den_hertog import alns, highs
 from routewarp.search.papers.den_hertog.formulation import Formulation, most_variables
 from routewarp.search.papers.den_hertog.kernels.trip_moves import best_trip_move
@@ -95,7 +94,7 @@ class _Prover:
     def least_fleet(self, portion: float = 1) -> tuple[int, bool]:
         """A lower bound on the vehicles, and whether there may be a plan at all."""
         self.run.phase = "MIP: vehicles"
-        fewest, plan = fewest_possible(self.run.engine), self.run.best.plan()
+        fewest, plan = self.run.engine.fewest_routes(), self.run.best.plan()
         if plan.feasible and plan.vehicles == fewest:
             return fewest, True
         outcome = self.minimise(self.formulation.fleet, portion)

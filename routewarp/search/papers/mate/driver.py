@@ -12,7 +12,6 @@ from routewarp.engine.regret import insert_by_regret
 from routewarp.engine.workspace import Workspace
 from routewarp.search.construction import construct
 from routewarp.search.correlation import LATENESS_PENALTY, Correlation
-from routewarp.search.fleet import fewest_possible
 from routewarp.search.papers.mate.crossover import assemble_routes
 from routewarp.search.papers.mate.removal import Removal
 from routewarp.search.rcrs import rcrs, refuse_beyond_rcrs
@@ -121,7 +120,7 @@ def next_fleet(run: Run, last: int) -> int:
     if run.problem.objective != "vehicles" or best is None or best.absent:
         return run.engine.fleet_limit
     fewer = len(best.routes) - 1
-    return fewer if fewest_possible(run.engine) <= fewer < last else run.engine.fleet_limit
+    return fewer if run.engine.fewest_routes() <= fewer < last else run.engine.fleet_limit
 
 
 def search(run: Run, settings: Settings) -> None:

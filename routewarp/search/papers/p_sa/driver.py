@@ -8,7 +8,7 @@ import numpy as np
 
 from routewarp.engine.programs import ANNEALING, PLACES
 from routewarp.search.construction import construct, repair
-from routewarp.search.fleet import fewest_possible, fleet_matters
+from routewarp.search.fleet import fleet_matters
 from routewarp.search.papers.p_sa.chains import Chains, best_to_follow
 from routewarp.search.papers.p_sa.kernels.metropolis import run_chain
 from routewarp.search.rcrs import rcrs, refuse_beyond_rcrs
@@ -93,8 +93,8 @@ class _Master:
     def reduce_fleet(self, start: Solution) -> Solution:
         """Under the paper's cost with sigma = 1."""
         run, engine, used = self.run, self.run.engine, len(start.routes)
-        wanted_routes = fewest_possible(engine)
-        if not fleet_matters(run.problem, used, typical_arc(engine, start)):
+        wanted_routes = engine.fewest_routes()
+        if not fleet_matters(engine, used, typical_arc(engine, start)):
             wanted_routes = max(wanted_routes, engine.fleet_limit)
         run.phase = "reducing the fleet"
         chains = Chains(engine, self.size, start.routes, used, self.neighbours, by_fleet=True)

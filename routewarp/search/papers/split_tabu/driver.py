@@ -8,7 +8,6 @@ from routewarp.engine.engine import Engine, Routes
 from routewarp.engine.prices import fleet_prices
 from routewarp.engine.programs import ANNEALING
 from routewarp.search.construction import construct
-from routewarp.search.fleet import fewest_possible
 from routewarp.search.papers.split_tabu.kernels.batch_moves import ONE
 from routewarp.search.papers.split_tabu.kernels.batch_tabu import Rules, search_batches
 from routewarp.search.papers.split_tabu.searches import Searches
@@ -113,7 +112,7 @@ def search(run: Run, settings: Settings) -> None:
         # A random start may need more vehicles than there are, and any time limit should give a plan.
         construct(run, 1)
     run.phase = "tabu search"
-    target = lower_bound = fewest_possible(run.engine)
+    target = lower_bound = run.engine.fewest_routes()
     given = run.start
     while True:
         last_fleet, best_fleet = _tabu_search(run, settings, target, given)

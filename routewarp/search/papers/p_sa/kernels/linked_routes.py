@@ -56,7 +56,9 @@ def summarise_after(instance: Instance, state: Table, last_kept: int) -> None:
     while state[NEXT, slot] != route:
         follower = state[NEXT, slot]
         state[ROUTE, follower], state[POSITION, follower] = route, state[POSITION, slot] + 1
-        prefix = anchored(join(instance, prefix, _arc_after(state, slot), visit(instance, state[NODE, follower])))
+        prefix = anchored(
+            instance, join(instance, prefix, _arc_after(state, slot), visit(instance, state[NODE, follower]))
+        )
         store_end(instance, state, PREFIX, follower, prefix, True)
         slot = follower
     state[ROUTE_SIZE, route] = state[POSITION, slot]
@@ -75,7 +77,7 @@ def unpack(instance: Instance, state: Table, routes: int, rows: Table, row: int)
     column, free_slot = 1, routes
     for route in range(routes):
         state[NODE, route], state[ROUTE, route], state[POSITION, route] = 0, route, 0
-        store_end(instance, state, PREFIX, route, anchored(depot(instance)), True)
+        store_end(instance, state, PREFIX, route, anchored(instance, depot(instance)), True)
         last = route
         while rows[row, column] != 0:
             node = rows[row, column]

@@ -138,7 +138,7 @@ def _keeps_rules(instance: Instance, state: Table, start: int, strings: tuple[St
         slot = string.first
         for _ in range(string.size):
             arc = arc_between(instance, state, last, slot)
-            route = anchored(join(instance, route, arc, visit(instance, state[NODE, slot])))
+            route = anchored(instance, join(instance, route, arc, visit(instance, state[NODE, slot])))
             if route.times.warp > 0:
                 return False
             last, slot = slot, state[NEXT, slot]

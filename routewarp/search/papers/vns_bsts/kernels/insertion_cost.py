@@ -26,7 +26,7 @@ class OpenRoute(NamedTuple):
 @formula
 def _served(instance: Instance, prefix: Segment, arc: Arc, node: Lanes) -> Segment:
     """The prefix with one more stop. Its `times.span` is the time at which that service ends."""
-    return anchored(join(instance, prefix, arc, visit(instance, node)))
+    return anchored(instance, join(instance, prefix, arc, visit(instance, node)))
 
 
 @program

@@ -14,8 +14,9 @@ from routewarp.kernels.language.random_numbers import draw
 from routewarp.kernels.language.tables import Table, layer, store_int64
 from routewarp.kernels.sweep.applying import Applying, apply_moves
 from routewarp.kernels.sweep.moves import BACKWARD, FORWARD, insert, side
-from routewarp.kernels.sweep.packed import END, LENGTH, NODE, STALE, USED, Packed, start_of, state_of, summarise
+from routewarp.kernels.sweep.packed import END, LENGTH, NODE, STALE, USED, Packed, start_of, state_of
 from routewarp.kernels.sweep.selection import FIRST_CUT, KIND, NONE, SECOND_CUT
+from routewarp.kernels.sweep.summarising import summarise
 from routewarp.search.papers.vns_bsts.kernels.shaking import NEIGHBOURHOODS, Move, shake
 
 # Columns of `status`. From SCORE on, two cells for each field of a `Score`.

@@ -66,7 +66,7 @@ def summarise_route(instance: Instance, state: Table, end: int) -> None:
     prefix, cost_forward, cost_backward = depot(instance), int64(0), int64(0)
     for position in range(end):
         node, following = state[NODE, position], state[NODE, position + 1]
-        prefix, arc = anchored(prefix), travel(instance, node, following)
+        prefix, arc = anchored(instance, prefix), travel(instance, node, following)
         store_end(instance, state, PREFIX, position, prefix, True)
         prefix = join(instance, prefix, arc, visit(instance, following))
         cost_forward += arc.cost

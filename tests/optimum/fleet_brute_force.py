@@ -1,4 +1,4 @@
-"""The optimum of a small problem by enumeration, and random small problems with any mixture of the rules.
+"""The optimum of a small problem with any mixture of the rules of fleets and orders, by enumeration.
 
 Routes are judged here in plain Python, from the problem's arguments, by code that the checker does not share.
 An item is `(row, batch)`, with batch None for a whole order and for a reload at the depot in that row.
