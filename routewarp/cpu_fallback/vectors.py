@@ -115,6 +115,41 @@ def _load(unit: Unit, table: Type, kind: Type) -> Any:
     return INTEGERS, consecutive if is_index(kind[0]) and kind[1] is run else gather
 
 
+def _shuffled(cells: Any, column: Any) -> Any:
+    """Of two vectors of cells in a row, the one at each lane's column."""
+
+
+@VECTORS.of(_shuffled)
+def _permute(unit: Unit, *_: Type) -> Any:
+    def emit(writer: Writer, cells: Any, columns: Any) -> Any:
+        vector, halves = unit.llvm_type(INTEGERS), []
+        within = writer.and_(columns, vector([unit.width - 1] * unit.width))
+        for half in range(2):  # LLVM makes one instruction of each.
+            halves.append(ir.Constant(vector, ir.Undefined))
+            for lane in map(I32, range(unit.width)):
+                cell = writer.extract_element(writer.field(cells, half), writer.extract_element(within, lane))
+                halves[-1] = writer.insert_element(halves[-1], cell, lane)
+        return writer.select(writer.icmp_signed("==", within, columns), *halves)
+
+    return INTEGERS, emit
+
+
+@lanes.formula
+def _look_up_lanes(team: lanes.Team, table: tables.Table, row: int, column: Any, columns: int) -> Any:
+    if columns > 2 * team.width:
+        return table[row, column]
+    return _shuffled((table[row, lanes.lanes(team, 0)], table[row, lanes.lanes(team, team.width)]), column)
+
+
+@VECTORS.of(tables.look_up)
+def _look_up(unit: Unit, *given: Type) -> Any:
+    def emit(writer: Writer, *values: Any) -> Any:
+        team = I32(0), I32(0), I32(1), I32(unit.width)
+        return writer.apply(_look_up_lanes, (kinds.type_of_argument(lanes.Team), *given), team, *values)
+
+    return is_index(given[1]) and given[2] == INTEGERS and (INTEGERS, emit)
+
+
 @VECTORS.of(operator.setitem)
 def _store(unit: Unit, table: Type, kind: Type, stored: Type) -> Any:
     def emit(writer: Writer, cells: Any, cell: Any, value: Any) -> None:

@@ -71,13 +71,14 @@ def scan(team: Team, instance: Instance, chain: Chain, prices: Prices, wanted: S
     """The least estimate of the change of value, and its place. It is the wish's bound if none is below that."""
     current, node, arcs = chain.current, chain.slots[NODE, wanted.slot], staged_slot(team, instance, chain, wanted.slot)
     values, places, only_empty = spread(team, wish.bound), spread(team, 0), only_opens(chain, wish)
+    level = wish.bound  # A place whose arcs alone cost this much needs no joins.
     for first in range(0, chain.routes if only_empty else current[TOTALS, TOP], team.width):
         place = lanes(team, first)
         follower, vehicle = current[NEXT, place], prefix_of(instance, current, place).duty.vehicle
         entering = way_at(instance, chain, vehicle, wanted.slot, arcs, ENTERING, place, wanted.before)
         leaving = way_at(instance, chain, vehicle, wanted.slot, arcs, LEAVING, follower, wanted.after)
         value = entering.cost + leaving.cost - current[ARC_COST, place] - current[ROUTE_PRICE, place]
-        if any_lane(value < (least_lane(values) if wanted.row < 0 else wish.bound)):
+        if any_lane(value < level):
             stop = _on_its_own(instance, visit_by(instance, vehicle, node), chain.slots[MEMBERS, wanted.slot])
             prefix = prefix_of(instance, current, place)  # Loaded only now, as most lanes never get here.
             whole = along(
@@ -87,12 +88,13 @@ def scan(team: Team, instance: Instance, chain: Chain, prices: Prices, wanted: S
             price, value = penalty(instance, prices, route), value + route.duty.price
             if wanted.idle > 0:
                 is_full = (price > 0) & ((route.times.warp | route.duty.faults) == 0) & (follower != place)
-                if any_lane(is_full & (value < least_lane(values))):
+                if any_lane(is_full & (value < level)):
                     price = where(
                         is_full, smaller(cheapest_upgrade(instance, chain, whole, wanted.idle)[0], price), price
                     )
             value = allowed(wish, only_empty, place, follower, value + price)
             values, places = smaller(value, values), where(value < values, place, places)
+            level = least_lane(values) if wanted.row < 0 else level
         if wanted.row >= 0:
             chain.scratch[ESTIMATE + wanted.row, place] = where(value < wish.bound, value, NO_MOVE)
     return least_with_index(team, values, places)

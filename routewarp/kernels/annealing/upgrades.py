@@ -3,7 +3,7 @@
 from routewarp.kernels.annealing.accounts import is_idle
 from routewarp.kernels.annealing.chain import IDLE_ROUTES, Chain, vehicle_on
 from routewarp.kernels.formulas.fleet import ARC_RATE, CAPACITY, FAMILY, FIXED_PRICE
-from routewarp.kernels.formulas.instance import Instance
+from routewarp.kernels.formulas.instance import Instance, of_vehicle
 from routewarp.kernels.formulas.limits import MOST_PENALTY, MOST_USAGE
 from routewarp.kernels.formulas.segments import Segment
 from routewarp.kernels.language.lanes import Lanes, formula, larger, where
@@ -23,16 +23,22 @@ def list_idle_routes(instance: Instance, chain: Chain) -> int:
 @formula
 def cheapest_upgrade(instance: Instance, chain: Chain, route: Segment, idle: int) -> tuple[Lanes, Lanes]:
     """What more the route costs with one of the listed vehicles that holds its load, and that vehicle's route."""
-    vehicles, own, length = instance.fleet.vehicles, route.duty.vehicle, route.duty.usage.length
-    family, least, found = vehicles[FAMILY, own], MOST_PENALTY, -1
-    now = vehicles[FIXED_PRICE, own] + weigh(length, vehicles[ARC_RATE, own], MOST_USAGE)
+    own, length = route.duty.vehicle, route.duty.usage.length
+    family, least, found = of_vehicle(instance, FAMILY, own), MOST_PENALTY, -1
+    now = of_vehicle(instance, FIXED_PRICE, own) + weigh(length, of_vehicle(instance, ARC_RATE, own), MOST_USAGE)
     for index in range(idle):
         other = vehicle_on(instance, chain, chain.scratch[IDLE_ROUTES, index])
-        more = larger(vehicles[FIXED_PRICE, other] + weigh(length, vehicles[ARC_RATE, other], MOST_USAGE) - now, 0)
-        is_better = (more < least) & (family == vehicles[FAMILY, other])
+        more = larger(
+            of_vehicle(instance, FIXED_PRICE, other)
+            + weigh(length, of_vehicle(instance, ARC_RATE, other), MOST_USAGE)
+            - now,
+            0,
+        )
+        is_better = (more < least) & (family == of_vehicle(instance, FAMILY, other))
         for k in range(len(instance.capacity)):
             is_better = is_better & (
-                vehicles[CAPACITY + k, own] + route.cargo[k].excess <= vehicles[CAPACITY + k, other]
+                of_vehicle(instance, CAPACITY + k, own) + route.cargo[k].excess
+                <= of_vehicle(instance, CAPACITY + k, other)
             )
         least, found = where(is_better, more, least), where(is_better, chain.scratch[IDLE_ROUTES, index], found)
     return least, found

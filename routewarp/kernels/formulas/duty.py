@@ -14,7 +14,7 @@ from routewarp.kernels.formulas.release import RELEASE_ROWS, Release, join_relea
 from routewarp.kernels.formulas.time import Times
 from routewarp.kernels.formulas.usage import USAGE_ROWS, Usage, join_usage
 from routewarp.kernels.language.lanes import Lanes, formula, where
-from routewarp.kernels.language.tables import Table
+from routewarp.kernels.language.tables import Table, look_up
 
 VEHICLE_ROW, FAULTS_ROW, FIRST_ROWS = range(3)
 
@@ -36,7 +36,7 @@ def plain_duty(vehicle: Lanes, faults: Lanes, price: Lanes) -> Duty:
 @formula
 def duty_of(instance: Instance, vehicle: Lanes, node: Lanes, times: Times) -> Duty:
     fleet = instance.fleet
-    faults = fleet.barred[fleet.stops[NEED, node], vehicle] if has(instance, BARS) else 0
+    faults = look_up(fleet.barred, fleet.stops[NEED, node], vehicle, fleet.classes) if has(instance, BARS) else 0
     carried = fleet.stops[CARRIED, node] if has(instance, SHIPMENTS) else 0
     release = release_of(instance, node, times) if instance.timed and has(instance, RELEASES) else Release(0, 0, 0)
     return Duty(vehicle, faults, carried, Usage(0, 0, where(node < instance.reload, 1, 0)), release, 0)

@@ -7,9 +7,9 @@ of a node: batches of one customer share one, and so do the depot and a reload. 
 from typing import NamedTuple
 
 from routewarp.kernels.formulas.fleet import Fleet
-from routewarp.kernels.language.lanes import formula
+from routewarp.kernels.language.lanes import Lanes, formula
 from routewarp.kernels.language.numbers import Int64
-from routewarp.kernels.language.tables import Table
+from routewarp.kernels.language.tables import Table, look_up
 
 # Rows of `Instance.nodes`. X, Y and Z are by site, and the two loads repeat for each capacity.
 SITE, OPEN, CLOSE, SERVICE, BULK, X, Y, Z, DELIVERY, PICKUP = range(10)
@@ -56,3 +56,8 @@ class Instance(NamedTuple):
 @formula
 def has(instance: Instance, rule: int) -> bool:
     return (instance.fleet.rules & rule) != 0
+
+
+@formula
+def of_vehicle(instance: Instance, row: int, vehicle: Lanes) -> Lanes:
+    return look_up(instance.fleet.vehicles, row, vehicle, instance.fleet.classes)

@@ -13,7 +13,7 @@ from routewarp.kernels.formulas.fleet import (
     RATES,
     TIME_ROWS,
 )
-from routewarp.kernels.formulas.instance import Instance, has
+from routewarp.kernels.formulas.instance import Instance, has, of_vehicle
 from routewarp.kernels.formulas.limits import LONGEST_ARC
 from routewarp.kernels.language.lanes import Lanes, formula, larger, where
 from routewarp.kernels.language.numbers import int32, int64, weigh
@@ -21,21 +21,24 @@ from routewarp.kernels.language.numbers import int32, int64, weigh
 
 @formula
 def _driven(instance: Instance, vehicle: Lanes, way: Leg) -> Leg:
-    vehicles, cost, time = instance.fleet.vehicles, way.cost, way.time
+    cost, time = way.cost, way.time
     if instance.timed and has(instance, PACES):
-        paced = (int64(time) * vehicles[PACE, vehicle] + instance.fleet.pace_rounding) >> PACE_BITS
+        paced = (int64(time) * of_vehicle(instance, PACE, vehicle) + instance.fleet.pace_rounding) >> PACE_BITS
         time = where(time > 0, int32(paced), time)
     if has(instance, RATES):
-        cost = weigh(cost, vehicles[ARC_RATE, vehicle], LONGEST_ARC)
+        cost = weigh(cost, of_vehicle(instance, ARC_RATE, vehicle), LONGEST_ARC)
     if instance.timed and has(instance, DRIVING_PRICES):
-        cost = cost + weigh(larger(time, 0), vehicles[DRIVING_RATE, vehicle], LONGEST_ARC)
+        cost = cost + weigh(larger(time, 0), of_vehicle(instance, DRIVING_RATE, vehicle), LONGEST_ARC)
     return Leg(cost, time, way.length)
 
 
 @formula
 def leg(instance: Instance, vehicle: Lanes, origin: Lanes, target: Lanes) -> Leg:
-    vehicles = instance.fleet.vehicles
-    rows = vehicles[COST_ROWS, vehicle], vehicles[TIME_ROWS, vehicle], vehicles[LENGTH_ROWS, vehicle]
+    rows = (
+        of_vehicle(instance, COST_ROWS, vehicle),
+        of_vehicle(instance, TIME_ROWS, vehicle),
+        of_vehicle(instance, LENGTH_ROWS, vehicle),
+    )
     return _driven(instance, vehicle, road(instance, rows, origin, target))
 
 

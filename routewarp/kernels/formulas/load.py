@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from routewarp.kernels.formulas.distance import AnyArc, is_within_stop
 from routewarp.kernels.formulas.fleet import CAPACITY, SIZES
-from routewarp.kernels.formulas.instance import DELIVERY, LOAD_ROWS, PICKUP, Instance, has
+from routewarp.kernels.formulas.instance import DELIVERY, LOAD_ROWS, PICKUP, Instance, has, of_vehicle
 from routewarp.kernels.formulas.limits import TOTAL_LOAD
 from routewarp.kernels.language.lanes import Lanes, formula, larger, where
 from routewarp.kernels.language.tables import Table
@@ -41,7 +41,7 @@ def join_loads(instance: Instance, first: Load, arc: AnyArc, second: Load) -> Lo
 @formula
 def excess_load(instance: Instance, k: int, vehicle: Lanes, trip: Load) -> Lanes:
     if instance.has_fleet and has(instance, SIZES):
-        return larger(trip.peak - instance.fleet.vehicles[CAPACITY + k, vehicle], 0)
+        return larger(trip.peak - of_vehicle(instance, CAPACITY + k, vehicle), 0)
     return larger(trip.peak - instance.capacity[k], 0)
 
 

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from routewarp.kernels.formulas.distance import Leg, is_within_stop, unmarked
 from routewarp.kernels.formulas.fleet import MOST_DRIVING, MOST_LENGTH, MOST_STOPS
-from routewarp.kernels.formulas.instance import Instance
+from routewarp.kernels.formulas.instance import Instance, of_vehicle
 from routewarp.kernels.formulas.limits import MOST_USAGE
 from routewarp.kernels.language.lanes import Lanes, formula, larger, smaller, where
 
@@ -28,10 +28,11 @@ def join_usage(first: Usage, leg: Leg, second: Usage) -> Usage:
 
 @formula
 def excess_driving(instance: Instance, vehicle: Lanes, route: Usage) -> Lanes:
-    return larger(route.driving - instance.fleet.vehicles[MOST_DRIVING, vehicle], 0)
+    return larger(route.driving - of_vehicle(instance, MOST_DRIVING, vehicle), 0)
 
 
 @formula
 def is_too_long(instance: Instance, vehicle: Lanes, route: Usage) -> Lanes:
-    vehicles = instance.fleet.vehicles
-    return (route.length > vehicles[MOST_LENGTH, vehicle]) | (route.stops > vehicles[MOST_STOPS, vehicle])
+    return (route.length > of_vehicle(instance, MOST_LENGTH, vehicle)) | (
+        route.stops > of_vehicle(instance, MOST_STOPS, vehicle)
+    )

@@ -11,7 +11,7 @@ from routewarp.kernels.formulas.fleet import (
     TIME_RATE,
     USUAL_DAY,
 )
-from routewarp.kernels.formulas.instance import Instance, has
+from routewarp.kernels.formulas.instance import Instance, has, of_vehicle
 from routewarp.kernels.formulas.legs import leg
 from routewarp.kernels.formulas.limits import DEAREST_VEHICLE, MOST_WARP
 from routewarp.kernels.formulas.segments import Segment, join
@@ -45,7 +45,7 @@ def end_of(instance: Instance, vehicle: int) -> Segment:
 @formula
 def keeps_stops(instance: Instance, vehicle: Lanes) -> Lanes:
     """Then it is in use, even with nothing else to do."""
-    return instance.fleet.vehicles[KEPT, vehicle] > 0
+    return of_vehicle(instance, KEPT, vehicle) > 0
 
 
 @formula
@@ -64,23 +64,23 @@ def continued(
 @formula
 def start_of_day(instance: Instance, vehicle: int) -> tuple[Segment, int]:
     """The prefix that each of its routes begins with, and the cost of the arcs to its kept stops."""
-    vehicles, kept = instance.fleet.vehicles, instance.fleet.kept
-    first = vehicles[FIRST_KEPT, vehicle]
+    kept = instance.fleet.kept
+    first = of_vehicle(instance, FIRST_KEPT, vehicle)
     start = at_depot(instance, vehicle, kept[0, first])
-    return continued(instance, start, kept[0, first], kept, first + 1, first + 1 + vehicles[KEPT, vehicle])
+    return continued(instance, start, kept[0, first], kept, first + 1, first + 1 + of_vehicle(instance, KEPT, vehicle))
 
 
 @formula
 def finished(instance: Instance, route: Segment) -> Segment:
     """A whole route, held to its vehicle's limits. Time beyond one counts as warp."""
-    vehicles, vehicle = instance.fleet.vehicles, route.duty.vehicle
+    vehicle = route.duty.vehicle
     warp, faults, price = route.times.warp, route.duty.faults, route.duty.price
     if instance.timed and has(instance, DURATIONS):
         duration = route.times.span + route.times.warp
-        overtime = larger(duration - vehicles[USUAL_DAY, vehicle], 0)
-        price = price + weigh(duration, vehicles[TIME_RATE, vehicle], DEAREST_VEHICLE)
-        price = price + weigh(overtime, vehicles[OVERTIME_RATE, vehicle], DEAREST_VEHICLE)
-        warp = warp + larger(duration - vehicles[LONGEST_DAY, vehicle], 0)
+        overtime = larger(duration - of_vehicle(instance, USUAL_DAY, vehicle), 0)
+        price = price + weigh(duration, of_vehicle(instance, TIME_RATE, vehicle), DEAREST_VEHICLE)
+        price = price + weigh(overtime, of_vehicle(instance, OVERTIME_RATE, vehicle), DEAREST_VEHICLE)
+        warp = warp + larger(duration - of_vehicle(instance, LONGEST_DAY, vehicle), 0)
     if has(instance, LIMITS):
         warp = warp + excess_driving(instance, vehicle, route.duty.usage)
         faults = faults + where(is_too_long(instance, vehicle, route.duty.usage), 1, 0)

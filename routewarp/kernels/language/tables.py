@@ -34,6 +34,12 @@ def prefetch(table: Table, row: int, column: int) -> None:
 
 
 @formula
+def look_up(table: Table, row: int, column: Lanes, columns: int) -> Lanes:
+    """A cell of a padded row that has that many columns. If they are few, a CPU shuffles them and does not gather."""
+    return table[row, column]
+
+
+@formula
 def load_int64(table: Table, row: int, column: int) -> int:
     """A total too large for one cell takes two."""
     return (int64(table[row, column]) << LOW_BITS) + table[row, column + 1]

@@ -17,6 +17,7 @@ from routewarp.kernels.formulas import fleet
 from routewarp.kernels.formulas.fleet import Fleet
 from routewarp.kernels.formulas.instance import DELIVERY, LOAD_ROWS, OPEN, PICKUP, SERVICE, SITE
 from routewarp.kernels.formulas.limits import DEAREST_VEHICLE, LONGEST_ARC, MOST_USAGE, OPEN_END
+from routewarp.kernels.language.lanes import MOST_LANES
 from routewarp.kernels.language.tables import Table
 from routewarp.model.errors import InputError
 from routewarp.model.limits import TOLERANCE
@@ -88,11 +89,12 @@ class FleetFixedPoint(FixedPoint):
         kept = [
             node for vehicle, nodes in enumerate(numbering.kept) for node in (numbering.first_start + vehicle, *nodes)
         ]
+        padded = [np.pad(table, ((0, 0), (0, MOST_LANES))) for table in (vehicles, barred)]  # For `look_up`.
         self.prizes = prize_table(problem, numbering, self.cost_scale)
         self.fleet_tables = [
-            vehicles,
+            padded[0],
             stops,
-            barred,
+            padded[1],
             self._reloads(),
             np.array([kept]),
             windows,
