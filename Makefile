@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --editable
 
-.PHONY: install demo test lint
+.PHONY: install osrm demo test lint
 
 install: .venv/.installed-dev
 
@@ -18,6 +18,12 @@ $(BIN)/pip:
 	$(INSTALL) ".[dev]"
 	$(BIN)/python -m compileall -q routewarp
 	touch $@ .venv/.installed
+
+osrm: .osrm/.installed
+
+.osrm/.installed: .ci/install-osrm
+	PYTHON=$(PYTHON) .ci/install-osrm
+	touch $@
 
 demo: .venv/.installed
 	$(BIN)/routewarp solve instances/mixed-100.txt --time-limit 5

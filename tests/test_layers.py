@@ -17,8 +17,8 @@ LAYERS = [
     {"evaluator"},
     {"search"},
     {"solver"},
-    {"cluster"},
-    {"bench"},
+    {"cluster", "dispatch"},
+    {"bench", "server"},
     {"cli"},
 ]
 KERNEL_LAYERS = [{"language"}, {"formulas"}, {"sweep", "annealing"}]
@@ -84,6 +84,12 @@ def test_a_driver_names_no_row_or_column_unless_it_launches_a_kernel_of_its_own(
 def test_only_the_gpu_package_imports(library):
     users = [module for module, names in IMPORTS.items() if any(name.startswith(library) for name in names)]
     assert {module.split(".")[1] for module in users} == {"gpu"}
+
+
+@pytest.mark.parametrize("library", ["starlette", "uvicorn"])
+def test_only_the_server_package_imports(library):
+    users = [module for module, names in IMPORTS.items() if any(name.startswith(library) for name in names)]
+    assert {module.split(".")[1] for module in users} == {"server"}
 
 
 def test_a_solve_does_not_import_numba():

@@ -10,7 +10,7 @@ from routewarp.cli.status import Status, say, show_warning
 from routewarp.model.errors import InputError, InputWarning
 
 # To add a command, write cli/NAME.py with a click command called NAME, and list it here.
-COMMANDS = ["init", "solve", "check", "report", "generate", "bench", "compile", "doctor"]
+COMMANDS = ["init", "solve", "check", "report", "vroom", "serve", "generate", "bench", "compile", "doctor"]
 
 
 class Commands(click.Group):

@@ -2,7 +2,8 @@
 
 import functools
 import math
-from collections.abc import Callable
+import re
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import Any
@@ -10,6 +11,7 @@ from typing import Any
 import click
 
 from routewarp import formats
+from routewarp.formats.vroom.request import DEFAULT_PROFILE
 from routewarp.model.geometry import ROUNDINGS
 from routewarp.model.problem import OBJECTIVES, Problem
 
@@ -39,10 +41,19 @@ class Instance:
     rounding: str | None
     split: str | None
     finish_in_window: bool
+    osrm: tuple[str, ...]
 
     def read(self) -> Problem:
-        problem = formats.read(self.path, objective=self.objective, rounding=self.rounding, split=self.split)
+        problem = formats.read(
+            self.path, objective=self.objective, rounding=self.rounding, split=self.split, osrm=by_profile(self.osrm)
+        )
         return problem.replace(finish_in_window=True) if self.finish_in_window else problem
+
+
+def by_profile(addresses: Iterable[str]) -> dict[str, str]:
+    """From values of --osrm. With no `PROFILE=` before it, an address is that of the default profile."""
+    parts = (re.fullmatch(r"(?:([^=:/]+)=)?(.*)", each, re.S) for each in addresses)
+    return {each[1] or DEFAULT_PROFILE: each[2] for each in parts if each}
 
 
 def instance_argument(command: Callable[..., None]) -> Callable[..., None]:
@@ -53,9 +64,22 @@ def instance_argument(command: Callable[..., None]) -> Callable[..., None]:
     @click.option("--rounding", type=click.Choice(list(ROUNDINGS)), help="Of distances made from coordinates.")
     @click.option("--split", metavar="RULE", help="Batch sizes in percent of the capacity, such as 25/10/5/1/x.")
     @click.option("--finish-in-window", is_flag=True, help="Service must also end inside the window.")
+    @click.option("--osrm", multiple=True, metavar="[PROFILE=]URL", help="For a VROOM request. Repeatable.")
     @functools.wraps(command)
     def with_instance(**arguments: Any) -> None:
         instance = Instance(**{field.name: arguments.pop(field.name) for field in fields(Instance)})
         command(instance=instance, **arguments)
 
     return with_instance
+
+
+def street_map_options(command: Callable[..., None]) -> Callable[..., None]:
+    """The command gets them as one `street_map`, the keywords of `report.write`."""
+
+    @click.option("--tiles", metavar="URL", help="A street map for .html: its tiles' address, with {z}, {x} and {y}.")
+    @click.option("--tiles-credit", metavar="TEXT", help="The line that the map's makers ask for.")
+    @functools.wraps(command)
+    def with_street_map(tiles: str | None, tiles_credit: str | None, **arguments: Any) -> None:
+        command(street_map={"tiles": tiles, "tiles_credit": tiles_credit or ""}, **arguments)
+
+    return with_street_map

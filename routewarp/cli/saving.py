@@ -6,6 +6,7 @@ import re
 import tempfile
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 import click
 
@@ -22,9 +23,12 @@ from routewarp.model.result import Improvement, Progress
 PLAN_ENDINGS = (".sol", ".json")  # quick to write, and read back by --start, check and report
 
 
-def check_outputs(paths: Sequence[Path], problem: Problem, instance: Path) -> None:
+def check_outputs(paths: Sequence[Path], problem: Problem, instance: Path, **street_map: Any) -> None:
+    """`street_map` has the keywords of `report.write`."""
+    if any(street_map.values()) and not any(path.suffix.lower() == ".html" for path in paths):
+        raise InputError("a street map (--tiles) is only for an .html output")
     for path in paths:
-        report.check_output(path, problem)
+        report.check_output(path, problem, **street_map)
         if path.exists() and (path.samefile(instance) or (problem.ids is not None and _names(instance, path))):
             raise InputError(f"{path}: is an input of this run, and writing the plan would destroy it")
 
@@ -59,12 +63,12 @@ class Checkpoint:
             say(f"Warning: {error}. The search goes on, and the checkpoint will be tried again.")
 
 
-def save(paths: Sequence[Path], plan: Plan, history: Sequence[Improvement]) -> bool:
+def save(paths: Sequence[Path], plan: Plan, history: Sequence[Improvement], **street_map: Any) -> bool:
     """Write every output that can be written, the plan's own formats first. Says whether all were."""
     written = []
     for path in sorted(paths, key=lambda path: path.suffix.lower() not in PLAN_ENDINGS):
         try:
-            report.write(path, plan, history)
+            report.write(path, plan, history, **street_map)
         except Exception as error:  # a drawing library can fail in any way, and must not cost the other outputs
             say(f"Error: {error}" if isinstance(error, InputError) else f"Error: {path}: cannot be written: {error!r}")
         else:

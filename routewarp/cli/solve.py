@@ -10,7 +10,7 @@ from typing import Any
 
 import click
 
-from routewarp.cli.options import PATH, Instance, Seconds, instance_argument
+from routewarp.cli.options import PATH, Instance, Seconds, instance_argument, street_map_options
 from routewarp.cli.progress import progress_display
 from routewarp.cli.saving import Checkpoint, check_outputs, save
 from routewarp.cli.status import Status, say
@@ -50,6 +50,7 @@ COUNT = click.IntRange(min=1)
 @click.option("--checkpoint", type=PATH, help="A .sol or .json file that holds the best plan so far.")
 @click.option("--checkpoint-interval", type=Seconds(), default=10.0, help="The least time between two checkpoints.")
 @click.option("--scheduler", metavar="ADDRESS", help="Search on every worker of this Dask scheduler.")
+@street_map_options
 def solve(
     instance: Instance,
     out: tuple[Path, ...],
@@ -58,6 +59,7 @@ def solve(
     checkpoint: Path | None,
     checkpoint_interval: float,
     scheduler: str | None,
+    street_map: dict[str, Any],
     **settings: Any,
 ) -> None:
     """Find a plan for a benchmark file or a YAML problem.
@@ -67,14 +69,14 @@ def solve(
     problem = instance.read()
     saver = None if checkpoint is None else Checkpoint(checkpoint, checkpoint_interval)
     paths = list(dict.fromkeys([*out, *filter(None, [checkpoint])]))
-    check_outputs(paths, problem, instance.path)
+    check_outputs(paths, problem, instance.path, **street_map)
     settings["start"] = None if start is None else read_plan(start, problem, as_start=True)
     problem = keeping(problem, settings["start"], keep)
     click.echo(conventions(problem))
 
     result = _search(_solver(scheduler), problem, saver, settings)
     with _ignoring_ctrl_c():
-        all_written = save(paths, result.plan, result.history)
+        all_written = save(paths, result.plan, result.history, **street_map)
         status = show_verdict(result.plan)
         click.echo(_effort(result))
         if not paths:

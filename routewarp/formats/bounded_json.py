@@ -22,7 +22,7 @@ def parse_json(document: str | bytes, max_bytes: int = MAX_BYTES, max_values: in
     data = document.encode(errors="replace") if isinstance(document, str) else document
     if len(data) > max_bytes:
         raise InputError(too_large(max_bytes))
-    _check_structure(data, max_values)
+    check_structure(data, max_values)
     try:
         return json.loads(document if isinstance(document, str) else data.decode("utf-8-sig"))
     except json.JSONDecodeError as error:
@@ -33,7 +33,7 @@ def parse_json(document: str | bytes, max_bytes: int = MAX_BYTES, max_values: in
         raise InputError(f"a number has more than the limit of {sys.get_int_max_str_digits():,} digits") from None
 
 
-def _check_structure(data: bytes, max_values: int) -> None:
+def check_structure(data: bytes, max_values: int = MAX_VALUES) -> None:
     unescaped = data.replace(b"\\\\", b"").replace(b'\\"', b"")
     signs = np.frombuffer(unescaped.translate(_AS_SQUARE_BRACKETS, _NOT_STRUCTURE), np.uint8)
     signs = signs * ~np.logical_xor.accumulate(signs == ord('"'))  # Those inside strings become 0.

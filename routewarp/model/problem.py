@@ -26,6 +26,7 @@ from routewarp.model.requests import Requests
 from routewarp.model.roster import Roster
 from routewarp.model.rules import binding_rules
 from routewarp.model.shipments import checked_origins, with_shipped
+from routewarp.model.streets import Streets
 from routewarp.model.travel import Nodes, Travel
 from routewarp.model.vehicle import Vehicle
 
@@ -68,6 +69,7 @@ class Problem(Immutable):
         geographic: bool = False,
         distances: ArrayLike | None = None,
         durations: ArrayLike | None = None,
+        streets: Streets | None = None,
         speed: float = 1.0,
         rounding: str = "none",
         objective: str = "distance",
@@ -124,6 +126,7 @@ class Problem(Immutable):
         self.coordinates = None if coordinates is None else valid.points(coordinates, size, geographic, self.describe)
         self.distances = None if distances is None else valid.matrix("distances", distances, size, self.describe)
         self.durations = None if durations is None else valid.matrix("durations", durations, size, self.describe)
+        self.streets = streets
         self.speed = valid.scalar("speed", speed, positive=True)
         self.rounding = valid.choice("rounding", rounding, ROUNDINGS)
 

@@ -4,6 +4,8 @@ from collections.abc import Collection, Sequence
 from dataclasses import KW_ONLY, dataclass
 from typing import Any, Literal
 
+from routewarp.model.streets import Streets
+
 
 @dataclass(frozen=True)
 class Break:
@@ -51,3 +53,4 @@ class Vehicle:
     costs: Any = None  # each arc's price, in place of distance_cost and driving_cost
     service: Any = None
     setup: Any = None
+    streets: Streets | None = None  # only for maps

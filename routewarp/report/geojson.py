@@ -11,7 +11,8 @@ from routewarp.model.problem import Problem
 from routewarp.model.wording import moment
 from routewarp.report import totals
 from routewarp.report.palette import ALARM, INK, colour
-from routewarp.report.sheet import Cell, Moment, distance_cell, drivers_sheet, place_name, vehicle_cell
+from routewarp.report.sheet import Cell, Moment, Row, distance_cell, drivers_sheet, place_name, vehicle_cell
+from routewarp.report.streets import stop_points, street_lines
 
 Position = list[float]  # longitude first
 KINDS = {Action.VISIT.value: "stop", Action.UNSERVED.value: "unserved"}
@@ -23,14 +24,12 @@ def dumps(plan: Plan) -> str:
     positions = problem.coordinates[:, ::-1].tolist()
     features = [_depot(problem, depot, positions[depot]) for depot in range(problem.depots)]
     colours: dict[Cell, str] = {None: ALARM}
-    for vehicle in totals.vehicles(plan):
+    for vehicle, streets in zip(totals.vehicles(plan), street_lines(plan), strict=True):
         day, name = vehicle.day, vehicle_cell(vehicle.day)
         colours[name] = colour(vehicle.number)
-        nodes = [stop.node for position, stop in enumerate(day.stops) if not day.is_open(position)]
-        if len(nodes) == 1:  # a line needs two positions
-            nodes *= 2
-        parts = _cut_at_antimeridian([positions[node] for node in nodes])
-        about = {"kind": "route", "vehicle": name, "stops": vehicle.stops, "trips": vehicle.trips}
+        points = stop_points(problem, day) if streets is None else streets
+        parts = _cut_at_antimeridian(points[:, ::-1].tolist())
+        about: Row = {"kind": "route", "vehicle": name, "stops": vehicle.stops, "trips": vehicle.trips}
         about |= distance_cell(problem, vehicle.distance)
         about |= {"start": moment(problem, vehicle.start), "end": moment(problem, vehicle.end)}
         about |= {"stroke": colour(vehicle.number)}

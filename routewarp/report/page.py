@@ -1,4 +1,4 @@
-"""The HTML report: one file with its data, its scripts and plotly.js inside, so that it needs no network."""
+"""The HTML report: one file with its data and its scripts inside. Only a street map needs a network."""
 
 import math
 from collections.abc import Sequence
@@ -8,22 +8,24 @@ from typing import Any
 import jinja2
 import numpy as np
 from markupsafe import Markup
-from plotly.offline import get_plotlyjs
 
 from routewarp.model.plan import Plan
 from routewarp.model.problem import Problem
 from routewarp.model.result import Improvement
 from routewarp.report import palette, stop_table, totals, unserved, wording
 from routewarp.report.itinerary import windows_of
-from routewarp.report.layout import lay_out
+from routewarp.report.layout import Projection, lay_out
 from routewarp.report.sheet import detail_columns, details, place_name
+from routewarp.report.streets import street_lines
+from routewarp.report.tiles import Tiles
 
 ASSETS = files("routewarp.report") / "assets"
-SCRIPTS = ("charts.js", "map.js", "timeline.js", "curves.js", "picking.js")
+SCRIPTS = ("charts.js", "plot.js", "axes.js", "pointer.js", "map.js", "tiles.js", "timeline.js", "curves.js", "picking.js")
 
 
-def dumps(plan: Plan, history: Sequence[Improvement] = ()) -> str:
-    problem, layout, lines = plan.problem, lay_out(plan.problem), stop_table.lines(plan)
+def dumps(plan: Plan, history: Sequence[Improvement] = (), tiles: Tiles | None = None) -> str:
+    problem, lines = plan.problem, stop_table.lines(plan)
+    layout = lay_out(problem, street_lines(plan), tiles is not None)
     fleet = totals.vehicles(plan)
     day = (min((each.start for each in fleet), default=0), max((each.end for each in fleet), default=0))
     history = [step for step in map(Improvement._make, history) if math.isfinite(step.cost)]
@@ -41,10 +43,12 @@ def dumps(plan: Plan, history: Sequence[Improvement] = ()) -> str:
         "vehicles": [{"title": each.title, "capacity": each.day.kind.capacity.tolist()} for each in fleet],
         "nodes": [_node(problem, node, point) for node, point in enumerate(layout.points.tolist())],
         "routes": [[_stop(line) for line in route] for route in lines],
+        "streets": [None if line is None else _steps(line) for line in layout.streets],
+        "tiles": tiles and _tiles(problem, tiles),
         "unserved": plan.unserved,
         "history": [(float(step.seconds), float(step.cost), int(step.vehicles)) for step in history],
     }
-    # Everything is escaped, but for our own files and plotly's.
+    # Everything is escaped, but for our own files.
     templates = jinja2.Environment(
         autoescape=True, trim_blocks=True, lstrip_blocks=True, undefined=jinja2.StrictUndefined
     )
@@ -53,6 +57,7 @@ def dumps(plan: Plan, history: Sequence[Improvement] = ()) -> str:
         plan=plan,
         problem=problem,
         data=data,
+        tiles=tiles,
         caption=layout.caption,
         headline=totals.headline(plan),
         vehicles=list(zip(fleet, lines, strict=True)),
@@ -66,12 +71,23 @@ def dumps(plan: Plan, history: Sequence[Improvement] = ()) -> str:
         has_breaks=any(each.day.breaks for each in fleet),
         bar=lambda start, end: _bar(day, start, end),
         style=Markup(_asset("page.css")),
-        scripts=[Markup(get_plotlyjs()), Markup("\n".join(map(_asset, SCRIPTS)))],
+        script=Markup("\n".join(map(_asset, SCRIPTS))),
     )
 
 
 def _asset(name: str) -> str:
     return (ASSETS / name).read_text(encoding="utf-8")
+
+
+def _steps(line: np.ndarray) -> list[list[int]]:
+    """Whole metres east and north from each point to the next, which take a third of the space of the points."""
+    return np.diff(np.round(1000 * line).astype(np.int64), axis=0, prepend=0).T.tolist()
+
+
+def _tiles(problem: Problem, tiles: Tiles) -> dict[str, Any]:
+    assert problem.coordinates is not None  # check_output has refused the others
+    projection = Projection(problem.coordinates[0], is_mercator=True)
+    return {"url": tiles.url, "world": projection.world, "corner": projection.corner}
 
 
 def _node(problem: Problem, node: int, point: list[float]) -> dict[str, Any]:

@@ -4,15 +4,15 @@ import io
 import warnings
 from itertools import pairwise
 
-import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 
 from routewarp.model.plan import Plan
 from routewarp.report import totals
-from routewarp.report.layout import lay_out
+from routewarp.report.layout import Layout, lay_out
 from routewarp.report.palette import ALARM, COLOURS, INK, colour
+from routewarp.report.streets import street_lines
 from routewarp.report.wording import one_line, title
 
 CROWDED = 150  # customers; beyond it marks shrink, and the legs at the depot fade so that the routes show
@@ -20,11 +20,11 @@ MUTED = "#6b7280"
 
 
 def dumps(plan: Plan) -> bytes:
-    layout = lay_out(plan.problem)
+    layout = lay_out(plan.problem, street_lines(plan))
     figure = Figure(figsize=(10, 9), dpi=150)  # not pyplot, which would want a display
     figure.set_layout_engine("constrained", w_pad=0.15, h_pad=0.1)
     axes = figure.add_subplot()
-    _draw(axes, plan, layout.points)
+    _draw(axes, plan, layout)
 
     # parse_math would take a name between dollar signs for a formula.
     heading = title(plan) + ("" if plan.feasible else " (infeasible)")
@@ -49,12 +49,15 @@ def dumps(plan: Plan) -> bytes:
     return file.getvalue()
 
 
-def _draw(axes: Axes, plan: Plan, points: np.ndarray) -> None:
+def _draw(axes: Axes, plan: Plan, layout: Layout) -> None:
     crowding = max(1, plan.problem.num_customers / CROWDED) ** 0.5
-    fleet, depots = totals.vehicles(plan), plan.problem.depots
+    fleet, depots, points = totals.vehicles(plan), plan.problem.depots, layout.points
     legs = [(each.number, one.node, other.node) for each in fleet for one, other in pairwise(each.day.stops)]
+    streets = {number: line for number, line in enumerate(layout.streets, 1) if line is not None}
+    colours = list(map(colour, streets))
+    axes.add_collection(LineCollection(list(streets.values()), colors=colours, linewidths=1.7 / crowding**0.5))
     for at_depot, alpha in ((True, 0.55 / crowding), (False, 1)):
-        chosen = [leg for leg in legs if (min(leg[1:]) < depots) == at_depot]
+        chosen = [leg for leg in legs if (min(leg[1:]) < depots) == at_depot and leg[0] not in streets]
         lines, colours = [points[list(leg[1:])] for leg in chosen], [colour(leg[0]) for leg in chosen]
         width = (1.0 if at_depot else 1.7) / crowding**0.5
         axes.add_collection(LineCollection(lines, colors=colours, linewidths=width, alpha=alpha))

@@ -1,4 +1,4 @@
-"""The drivers' sheet: one row for each stop, reload, break and unserved order. It is in both .csv and .xlsx."""
+"""The drivers' sheet: one row for each stop, reload, break and unserved order. The .csv and .xlsx files hold it."""
 
 import math
 from collections.abc import Iterator

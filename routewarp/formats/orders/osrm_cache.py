@@ -18,7 +18,7 @@ _DAY = 24 * 3600
 
 
 class TileCache:
-    """One file a tile, named by a hash of its request. With `days` 0 it does nothing."""
+    """One file a tile or a line, named by a hash of its request. With `days` 0 it does nothing."""
 
     def __init__(self, days: float) -> None:
         from platformdirs import user_cache_path
@@ -30,7 +30,7 @@ class TileCache:
             self._remove_expired()
 
     def load(self, url: str, shape: tuple[int, ...]) -> np.ndarray | None:
-        """The tile, or None if it is absent, too old or damaged."""
+        """The tile, or None if it is absent, too old or damaged. `shape` is that of its last axes."""
         path = self._path(url)
         try:
             if self._lifetime == 0 or _age(path) > self._lifetime:
@@ -38,7 +38,7 @@ class TileCache:
             tile = np.load(path)
         except (OSError, ValueError, EOFError):
             return None
-        return tile if tile.shape == shape else None
+        return tile if tile.shape[-len(shape) :] == shape else None
 
     def store(self, url: str, tile: np.ndarray) -> None:
         if not self._writable:

@@ -1,5 +1,6 @@
 """One request to an OSRM server, with a time-out and a few retries."""
 
+import re
 from http import HTTPStatus
 from http.client import HTTPException
 from time import sleep
@@ -12,6 +13,7 @@ from routewarp.model.errors import InputError
 
 PAUSES = (0.5, 2.0, 4.0)  # Seconds before each retry: enough to outlast a restart or a rate limit's second.
 LONGEST_PAUSE = 30.0  # However long a server asks us to wait.
+SHORT_URL = 1000  # Characters that every server takes.
 
 
 class _NoRedirects(HTTPRedirectHandler):
@@ -21,24 +23,29 @@ class _NoRedirects(HTTPRedirectHandler):
         return None
 
 
-def ask(url: str, timeout: float, name: str) -> dict[str, Any]:
+def ask(url: str, timeout: float, name: str, retries: int) -> dict[str, Any]:
     """OSRM's answer, which has a `code` whether it is good or bad. `name` is the server in messages."""
-    for pause in (*PAUSES, None):
-        wanted = ""
+    for pause in (*PAUSES[:retries], None):
+        wanted, advice = "", "check that it is running at that address"
         try:
             status, headers, body = _get(url, timeout)
         except (OSError, HTTPException, UnicodeError) as error:
-            trouble = str(getattr(error, "reason", error))
+            reason = getattr(error, "reason", error)
+            if isinstance(reason, ConnectionResetError | BrokenPipeError) and len(url) > SHORT_URL:
+                return {
+                    "code": "TooBig",
+                    "message": "closed",
+                }  # That is all osrm-routed says to a URL that is too long.
+            if isinstance(reason, TimeoutError):
+                advice = f"it was silent for {timeout:g} s; in a YAML problem, raise travel.timeout_seconds"
+            trouble = str(reason)
         else:
             if status != HTTPStatus.TOO_MANY_REQUESTS and status < HTTPStatus.INTERNAL_SERVER_ERROR:
                 return _answer(status, headers, body, name)
             trouble, wanted = f"HTTP {status}", headers.get("Retry-After", "")
         if pause is not None:
             sleep(min(float(wanted), LONGEST_PAUSE) if wanted.isdecimal() else pause)
-    raise InputError(
-        f"{name} failed {len(PAUSES) + 1} times ({trouble}); "
-        "check that it is running at that address, or raise travel.timeout_seconds"
-    )
+    raise InputError(f"{name} failed {retries + 1} times ({trouble}); {advice}")
 
 
 def _get(url: str, timeout: float) -> tuple[int, Any, bytes]:
@@ -60,7 +67,7 @@ def _answer(status: int, headers: Any, body: bytes, name: str) -> dict[str, Any]
     if status == HTTPStatus.REQUEST_URI_TOO_LONG:  # A proxy's limit, with the same remedy as OSRM's own.
         return {"code": "TooBig", "message": "HTTP 414"}
     if HTTPStatus.MULTIPLE_CHOICES <= status < HTTPStatus.BAD_REQUEST:
-        moved = headers.get("Location", "").partition("?")[0].partition("/table/")[0]
+        moved = re.split(r"\?|/table/|/route/", headers.get("Location", ""))[0]
         raise InputError(f"{name} redirects to {moved!r}; if that is your server, give that address")
     try:
         answer = parse_json(body)

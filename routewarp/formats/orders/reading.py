@@ -21,7 +21,7 @@ from routewarp.formats.orders.sheet import read_sheet
 from routewarp.formats.orders.strays import warn_of_strays
 from routewarp.formats.orders.table import Row, Table, find_header
 from routewarp.formats.orders.table_files import locate, open_tables
-from routewarp.formats.orders.travel import ask_server, own_travel, read_matrices, travel_arguments
+from routewarp.formats.orders.travel import ask_servers, own_travel, read_matrices, travel_arguments
 from routewarp.formats.text import naming
 from routewarp.model.errors import InputWarning
 from routewarp.model.limits import MAX_BATCHES, MAX_CUSTOMERS, check_size
@@ -99,8 +99,7 @@ def _problem(
     if points is not None:
         warn_of_strays(points, geographic, name)
     _warn_of_clashes(arguments, settings)
-    for key, each in sources.items():
-        matrices[key] |= ask_server(each, customers.ids, points)
+    matrices |= ask_servers(sources.values(), customers.ids, points)
     arguments = arguments | travel_arguments(
         settings.travel, matrices[settings.travel.key], points, arguments["objective"]
     )

@@ -1,7 +1,7 @@
 """Where travel times and distances come from: a speed, matrix files or an OSRM server."""
 
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -11,7 +11,8 @@ import numpy as np
 from routewarp.formats.orders import numerals
 from routewarp.formats.orders.faults import Faults
 from routewarp.formats.orders.matrix import read_matrix
-from routewarp.formats.orders.osrm import Server, checked_url, road_matrices
+from routewarp.formats.orders.osrm import road_matrices, warn_of_shared_servers
+from routewarp.formats.orders.osrm_server import Server, checked_url
 from routewarp.formats.orders.section import Section
 from routewarp.formats.orders.table_files import locate, open_tables
 from routewarp.formats.text import MAX_BYTES
@@ -76,7 +77,7 @@ def travel_arguments(
 ) -> dict[str, Any]:
     """Problem's arguments about travel."""
     if travel.osrm:
-        return dict(matrices)
+        return {**matrices, "streets": travel.osrm}
     if list(matrices) == ["durations"]:
         caution = None
         if points is None and travel.speed_kmh is None:
@@ -95,15 +96,20 @@ def travel_arguments(
 def own_travel(travel: Travel, matrices: Mapping[str, np.ndarray]) -> dict[str, Any]:
     """The fields of a `Vehicle`. For what it lacks, such as the distances beside its own speed, the problem's count."""
     if travel.speed_kmh is None:
-        return dict(matrices)
+        return {**matrices, "streets": travel.osrm}
     if "durations" in matrices:
         warnings.warn("a kind of vehicle has durations, so its speed_kmh is not used", InputWarning, stacklevel=2)
         return dict(matrices)
     return {**matrices, "speed": travel.speed_kmh / 60}
 
 
-def ask_server(travel: Travel, ids: Sequence[str], points: np.ndarray | None) -> dict[str, np.ndarray]:
-    """The matrices of its OSRM server, if it has one. Call it once the files are known good."""
-    if travel.osrm is None or points is None:
+def ask_servers(
+    sources: Iterable[Travel], ids: Sequence[str], points: np.ndarray | None
+) -> dict[tuple[object, ...], dict[str, np.ndarray]]:
+    """The matrices of those that have an OSRM server, by their `key`. Call it once the files are known good."""
+    if points is None:
         return {}
-    return dict(zip(_MATRICES, map(read_only, road_matrices(travel.osrm, points, ids)), strict=True))
+    servers = {travel.key: travel.osrm for travel in sources if travel.osrm}
+    answers = {server: road_matrices(server, points, ids) for server in servers.values()}
+    warn_of_shared_servers({server: minutes for server, (minutes, _) in answers.items()})
+    return {key: dict(zip(_MATRICES, map(read_only, answers[server]), strict=True)) for key, server in servers.items()}

@@ -1,4 +1,4 @@
-// What the charts share. Each chart is a function from the picked vehicle (0 for none) to plotly's data and layout.
+// What the charts share. Each chart is a function from the picked vehicle (0 for none) to what `plot` draws.
 "use strict";
 
 const plan = JSON.parse(document.getElementById("plan").textContent);
@@ -13,13 +13,10 @@ const isVisit = (stop) => stop.action === "visit";
 const isBreak = (stop) => stop.action === "break";
 const colourOf = (vehicle) => plan.colours[(vehicle - 1) % plan.colours.length];
 
-// plotly reads tags in any text that it shows, and decodes these entities.
-const asText = (text) => text.replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;");
-const shortened = (text, most) => asText(text.length > most ? text.slice(0, most - 1) + "…" : text);
+const shortened = (text, most) => (text.length > most ? text.slice(0, most - 1) + "…" : text);
 
 function hoverText(heading, facts) {
-  const lines = facts.map(([name, value]) => `${shortened(name, 30)}: ${shortened(value, 60)}`);
-  return [`<b>${shortened(heading, 60)}</b>`, ...lines].join("<br>");
+  return [shortened(heading, 60), ...facts.map(([name, value]) => `${shortened(name, 30)}: ${shortened(value, 60)}`)];
 }
 
 for (const vehicle of vehicles) {
@@ -30,7 +27,7 @@ for (const vehicle of vehicles) {
   });
 }
 
-// plotly slows with the number of traces, so vehicles of one colour share one. The picked vehicle comes last, on top.
+// Vehicles of one colour share a trace. The picked vehicle comes last, on top.
 function colourGroups(picked) {
   if (picked) {
     return [
@@ -46,7 +43,7 @@ function colourGroups(picked) {
 // One trace of separate paths, each a list of [x, y].
 function paths(list, style) {
   const points = list.flatMap((path) => [...path, [null, null]]);
-  return { x: points.map((p) => p[0]), y: points.map((p) => p[1]), mode: "lines", hoverinfo: "skip", ...style };
+  return { x: points.map((p) => p[0]), y: points.map((p) => p[1]), ...style };
 }
 
 // One trace of points that show their stop on hover, and pick its vehicle on a click.
@@ -55,28 +52,23 @@ function stopPoints(stops, place, style) {
   return {
     x: points.map((p) => p[0]),
     y: points.map((p) => p[1]),
-    customdata: stops.map((stop) => stop.vehicle),
-    hovertext: stops.map((stop) => stop.hover),
-    hoverinfo: "text",
-    mode: "none",
+    vehicles: stops.map((stop) => stop.vehicle),
+    hover: stops.map((stop) => stop.hover),
     ...style,
   };
 }
 
-const axis = (settings) => ({ gridcolor: GRID, zeroline: false, automargin: true, ticklabelstandoff: 4, ...settings });
-
-// About `ticks` round times. A clock has its own, as plotly would put them at 50 or 100 minutes.
+// About `ticks` round times. A clock has its own, or they would be at 50 or 100 minutes.
 function timeAxis(ticks, settings) {
   const [first, last] = plan.day;
   const margin = (last - first) / 50 || 1;
   const range = [first - margin, last + margin];
-  if (!plan.clock) return axis({ range, ...settings });
+  if (!plan.clock) return { range, ...settings };
   const wanted = (last - first) / ticks;
   const step = [5, 10, 15, 30, 60, 120, 180, 240, 360].find((size) => size >= wanted) ?? Math.ceil(wanted / 720) * 720;
-  const tickvals = [];
-  for (let time = Math.ceil(first / step) * step; time <= range[1]; time += step) tickvals.push(time);
-  const ticktext = tickvals.map((time, index) => clockText(time, tickvals[index - 1]));
-  return axis({ range, tickvals, ticktext, ...settings });
+  const times = [];
+  for (let time = Math.ceil(first / step) * step; time <= range[1]; time += step) times.push(time);
+  return { range, ticks: times.map((time, index) => [time, clockText(time, times[index - 1])]), ...settings };
 }
 
 // In a plan with dates, the first tick of each day names that day.
@@ -87,15 +79,5 @@ function clockText(time, before) {
   const day = new Date(Date.parse(plan.firstDay) + time * 60_000);
   const name = day.toLocaleDateString("en-GB", { day: "numeric", month: "short", timeZone: "UTC" });
   const isNewDay = Math.floor(time / 1440) !== Math.floor(before / 1440);
-  return `${twoDigits(hours % 24)}:${twoDigits(time % 60)}<br>${isNewDay ? name : " "}`;
+  return `${twoDigits(hours % 24)}:${twoDigits(time % 60)}\n${isNewDay ? name : ""}`;
 }
-
-const baseLayout = (settings) => ({
-  margin: { l: 8, r: 8, t: 6, b: 8 },
-  font: { family: getComputedStyle(document.body).fontFamily, size: 11, color: MUTED },
-  hoverlabel: { bgcolor: "#fff", bordercolor: FADED, align: "left", font: { color: plan.ink, size: 12 } },
-  dragmode: "pan",
-  hovermode: "closest",
-  showlegend: false,
-  ...settings,
-});

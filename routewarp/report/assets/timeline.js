@@ -26,20 +26,11 @@ function timelineChart(picked) {
   const every = Math.ceil((bottom - top + 1) / MOST_LABELS) || 1;
   const nameOf = (vehicle) => shortened(titleOf(vehicle), 16);
   const labels = [
-    ...vehicles.map((vehicle) => [rowOf(vehicle), vehicle === picked ? `<b>${nameOf(vehicle)}</b>` : nameOf(vehicle)]),
+    ...vehicles.map((vehicle) => [rowOf(vehicle), nameOf(vehicle), vehicle === picked]),
     ...opened.map((stop) => [ownRow(stop), isAtDepot(stop) && plan.depots === 1 ? "depot" : shortened(stop.name, 16)]),
   ].filter(([row]) => (row - (picked || 1)) % every === 0);
-  const layout = baseLayout({
-    hoverdistance: 40,
-    xaxis: timeAxis(8, { side: "top" }),
-    yaxis: axis({
-      range: [Math.max(bottom, top + FEWEST_ROWS - 1) + 0.55, top - 0.55],
-      tickvals: labels.map((label) => label[0]),
-      ticktext: labels.map((label) => label[1]),
-      showgrid: false,
-    }),
-  });
-  return { data, layout };
+  const range = [Math.max(bottom, top + FEWEST_ROWS - 1) + 0.55, top - 0.55];
+  return { data, layout: { reach: 40, xaxis: timeAxis(8, { side: "top" }), yaxis: { range, ticks: labels, gridless: true } } };
 }
 
 function activities(routes, rowOf, colour, faded) {
@@ -66,5 +57,5 @@ function boxes(stretches, halfHeight, colour, outline = 0) {
     const [low, high] = [row - halfHeight, row + halfHeight];
     return [[from, low], [to, low], [to, high], [from, high]];
   });
-  return paths(corners, { fill: "toself", fillcolor: colour, line: { color: colour, width: outline, simplify: false } });
+  return paths(corners, { fill: colour, line: { color: colour, width: outline } });
 }

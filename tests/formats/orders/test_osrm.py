@@ -1,3 +1,4 @@
+import json
 import math
 import os
 import threading
@@ -8,6 +9,8 @@ import pytest
 
 from routewarp.formats.orders import from_orders, osrm_http
 from routewarp.model.errors import InputError, InputWarning
+from routewarp.model.plan import Plan
+from routewarp.report import write
 from tests.formats.orders.stand_in import SILENCE, StandIn, seconds
 
 
@@ -116,7 +119,7 @@ def test_retries_end_and_a_key_stays_out_of_the_message(server, pauses):
     [
         (
             (400, {"code": "NoSegment", "message": "coordinate 2"}, {}),
-            r"NoSegment \(coordinate 2\): a place is near no",
+            r"NoSegment \(for A1\): a place is near no",
         ),
         ((400, {"code": "InvalidQuery"}, {}), "InvalidQuery"),
         ((404, "<html>", {}), "HTTP 404, but not as OSRM does"),
@@ -130,6 +133,23 @@ def test_a_refusal_is_reported_and_neither_retried_nor_cached(server, reply, mes
         day(server)
     assert len(server.requests) == 1
     assert_has_the_servers_roads(day(server))
+
+
+def test_a_map_has_straight_lines_if_the_server_gives_no_routes(server, tmp_path):
+    with pytest.warns(InputWarning, match="InvalidUrl.*straight lines"):
+        write(tmp_path / "plan.geojson", Plan(day(server), [[1, 2], [3]]))
+    assert len(json.loads((tmp_path / "plan.geojson").read_text())["features"][1]["geometry"]["coordinates"]) == 4
+    assert len(server.requests) == 2
+
+
+def test_a_line_is_cached_and_asked_of_the_profile_in_the_address(server):
+    streets, line = day(server, osrm=f"{server.url}/table/v1/van?key=k").streets, [[5, 52], [5.1, 52], [5.1, 52.2]]
+    server.script = [(200, {"code": "Ok", "routes": [{"geometry": {"coordinates": line}}]}, {})]
+    for _ in range(2):
+        assert streets.line_through(np.array([[52, 5], [52.2, 5.1]]))[:, ::-1].tolist() == line
+    assert server.requests[-1].startswith("/route/v1/van/5.000000,52.000000;5.100000,52.200000?")
+    assert server.requests[-1].endswith("&key=k")
+    assert len(server.requests) == 2
 
 
 def test_nothing_is_asked_while_the_input_has_faults(server):

@@ -1,0 +1,1 @@
+"""The HTTP server that stands in for vroom-express."""
