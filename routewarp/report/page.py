@@ -20,7 +20,17 @@ from routewarp.report.streets import street_lines
 from routewarp.report.tiles import Tiles
 
 ASSETS = files("routewarp.report") / "assets"
-SCRIPTS = ("charts.js", "plot.js", "axes.js", "pointer.js", "map.js", "tiles.js", "timeline.js", "curves.js", "picking.js")
+SCRIPTS = (
+    "charts.js",
+    "plot.js",
+    "axes.js",
+    "pointer.js",
+    "map.js",
+    "tiles.js",
+    "timeline.js",
+    "curves.js",
+    "picking.js",
+)
 
 
 def dumps(plan: Plan, history: Sequence[Improvement] = (), tiles: Tiles | None = None) -> str:

@@ -123,7 +123,9 @@ def test_a_chart_fits_its_window_goes_back_and_is_saved(show):
     page.dblclick("#map", position={"x": 5, "y": 5})
     assert page.evaluate(view) == pytest.approx(first)
     page.set_viewport_size({"width": 600, "height": 900})
-    expect(page.locator("#load > svg")).to_have_attribute("width", str(round(page.locator("#load").bounding_box()["width"])))
+    expect(page.locator("#load > svg")).to_have_attribute(
+        "width", str(round(page.locator("#load").bounding_box()["width"]))
+    )
     with page.expect_download() as saved:
         page.click("#map [title='Save as PNG']")
     assert saved.value.path().read_bytes().startswith(b"\x89PNG")

@@ -8,7 +8,7 @@ from routewarp.kernels.formulas.prices import EXTRA_VEHICLE
 from routewarp.kernels.formulas.vehicles import keeps_stops
 from routewarp.kernels.language.lanes import Team, formula, program
 from routewarp.kernels.language.tables import Table, layer
-from routewarp.kernels.sweep.moves import ADD_RELOAD, DROP_RELOAD, INSERT, REVERSE, TAILS, sizes
+from routewarp.kernels.sweep.moves import ADD_RELOAD, DROP_RELOAD, REVERSE, TAILS, sizes
 from routewarp.kernels.sweep.packed import STALE, Packed
 from routewarp.kernels.sweep.redriving import nearest_reload
 from routewarp.kernels.sweep.selection import FIRST_CUT, KIND, NONE, SECOND_CUT
