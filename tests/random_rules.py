@@ -29,7 +29,7 @@ def random_mixture(seed, share=0.25):
 
 
 def fewer_kinds(rules):
-    """Kernels are compiled for each kind of problem. With these rules there are two: one capacity, or two with trips."""
+    """Kernels are compiled for each kind of problem. These rules make two: one capacity, or two with trips."""
     if not {"several capacities", "reloads", "split batches"} & set(rules):
         return list(rules)
     return [*rules, "several capacities", *["reloads"] * ("split batches" not in rules)]

@@ -33,6 +33,8 @@ def _down(values: Any) -> Any:
 def model_of(problem: Problem) -> pyvrp.ProblemData:
     if problem.batches is not None:
         raise InputError("PyVRP cannot split an order into batches")
+    if problem.rules:
+        raise InputError(f"the entry pyvrp cannot honour {' or '.join(problem.rules)}")
     nodes = np.arange(problem.num_customers + 1)
     if (needed := 8 * MATRIX_COPIES * len(nodes) ** 2) > psutil.virtual_memory().available:
         raise InputError(f"PyVRP's full matrices need about {needed / 2**30:,.1f} GiB, which is more than is free")

@@ -71,4 +71,5 @@ def _solve(problem: Problem, case: Case, threads: int | None, cancelled: Callabl
         "history": curve,
         "routes": plan.routes,
         "batches": plan.batches,
+        **({"drivers": plan.drivers} if problem.vehicles_differ else {}),
     }

@@ -48,6 +48,8 @@ class Throughput:
     def __init__(self, problem: Problem, backend: Backend, seed: int = 1, memory_limit: int | None = None) -> None:
         if problem.num_customers < 2:
             raise InputError("an instance needs two customers to have any moves")
+        if problem.rules:
+            raise InputError(f"throughput is measured on like vehicles, and cannot honour {' or '.join(problem.rules)}")
         self._meter, self._seed = _Metered(backend), seed
         self._engine = engine = Engine(problem, cast(Backend, self._meter), memory_limit)
         self._instance_bytes = self._meter.bytes

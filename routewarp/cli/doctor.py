@@ -16,7 +16,7 @@ EXTRAS = {
     "cluster": ("distributed",),
     "mip": ("highspy",),
     "pyvrp": ("pyvrp",),
-    "report": ("jinja2", "matplotlib", "plotly"),
+    "report": ("jinja2", "matplotlib"),
     "xlsx": ("openpyxl", "python-calamine", "xlrd"),
 }
 

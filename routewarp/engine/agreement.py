@@ -1,5 +1,6 @@
 """Runs every shared kernel on two back ends with one small case, and compares them bit for bit."""
 
+from itertools import zip_longest
 from typing import Any
 
 import numpy as np
@@ -8,6 +9,7 @@ from routewarp.engine import move_tables, programs
 from routewarp.engine.annealer import Annealer, Member
 from routewarp.engine.chains import Ruin
 from routewarp.engine.engine import Engine, Routes
+from routewarp.engine.fleet_engine import FleetEngine, open_engine
 from routewarp.engine.kinds import WIDE, kind_bits, kind_of
 from routewarp.engine.pieces import Cut, Pieces
 from routewarp.engine.samples import sample_problem
@@ -29,9 +31,9 @@ def _annealed(engine: Engine, members: list[Member], width: int, steps: int, rep
     return repr((annealer.last(), annealer.best(), annealer.prices.read(0)[:, WARP_WEIGHT:].tolist()))
 
 
-def _annealed_in_pieces(engine: Engine, routes: Routes) -> str:
+def _annealed_in_pieces(engine: Engine, routes: Routes, absent: list[int]) -> str:
     rng, cut = np.random.default_rng(0), Cut(size=4, reach=1, coverage=1.0)
-    pieces = Pieces(engine, [(routes, [])], [len(routes)], engine.price_row(), cut, RUIN)
+    pieces = Pieces(engine, [(routes, absent)], [len(routes) + len(absent)], engine.price_row(), cut, RUIN)
     pieces.cut(rng)
     pieces.open()
     pieces.run(3, TEMPERATURE, rng, lambda: False)
@@ -40,15 +42,25 @@ def _annealed_in_pieces(engine: Engine, routes: Routes) -> str:
     return repr((pieces.best(), pieces.stock()))
 
 
+def _two_solutions(engine: Engine, nodes: list[int], drivers: list[int]) -> list[Routes]:
+    members = [[part.tolist() for part in np.array_split(nodes[::step], parts)] for step, parts in ((1, 2), (-1, 3))]
+    if engine.problem.reloads:
+        members[0][0].insert(1, engine.reload)
+    if not isinstance(engine, FleetEngine):
+        return members
+    return [
+        [[engine.vehicle_node(driver), *route] for driver, route in zip_longest(drivers, routes, fillvalue=[])]
+        for routes in members
+    ]
+
+
 def answers(backend: Backend, problem: Problem, thorough: bool = True) -> dict[str, Any]:
     """Only a `thorough` run has the kernels that the default solver does without."""
-    engine = Engine(problem, backend)
+    engine = open_engine(problem, backend)
     engine.prepare([*SEARCHING, *programs.EVALUATOR * thorough])
-    nodes = np.arange(2, engine.count + 1)
-    members = [[part.tolist() for part in np.array_split(nodes[::step], parts)] for step, parts in ((1, 2), (-1, 3))]
-    if problem.reloads:
-        members[0][0].insert(1, engine.reload)
-    workspace, soft = Workspace.of(engine, members, slots=4), engine.price_row(warp=1.5, load=4.0)
+    nodes, drivers = engine.requests()[1:], engine.lineup(2) if isinstance(engine, FleetEngine) else []
+    members = _two_solutions(engine, nodes, drivers)
+    workspace, soft = Workspace.of(engine, members, 4, drivers), engine.price_row(warp=1.5, load=4.0)
     workspace.set_prices(soft)
     found: dict[str, Any] = {"summaries": workspace.read_totals()}
     if thorough:
@@ -60,12 +72,13 @@ def answers(backend: Backend, problem: Problem, thorough: bool = True) -> dict[s
     for _ in range(2):
         workspace.improve(kind_bits(WIDE, problem.reloads))
     found["moves"] = workspace.rows.read(0)
-    chains, everyone = [Member(routes, 4, soft, [1], PENALISED) for routes in members], [1, *nodes.tolist()]
+    chains = [Member(engine.used(routes), 4, soft, [1], PENALISED) for routes in members]
     found["ruin and recreate"] = _annealed(engine, chains, width=1, steps=20, repeats=1)
     found["wide search"] = _annealed(engine, chains, WIDTH, steps=2, repeats=2)
-    found["pieces"] = _annealed_in_pieces(engine, [[node] for node in everyone])
-    if not engine.fixed.has_reloads_or_batches:
-        found["savings"] = repr(savings_routes(engine, everyone, np.zeros(engine.reload, int)))
+    first_vehicle = members[0][0][: engine.fixed.has_fleet]
+    found["pieces"] = _annealed_in_pieces(engine, [[*first_vehicle, node] for node in nodes], [1])
+    if engine.fixed.has_fixed_stretches:
+        found["savings"] = repr(savings_routes(engine, [1, *nodes], np.zeros(engine.reload, int)))
     return found
 
 

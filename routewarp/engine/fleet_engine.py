@@ -33,6 +33,7 @@ class FleetEngine(Engine):
         self.first_vehicle, self._lead = fixed.numbering.first_vehicle, fixed.numbering.lead.tolist()
         self._numbers = {self.first_vehicle + k: len(each.numbers) for k, each in enumerate(self._classes)}
         self._kept = {self.first_vehicle + k: nodes for k, nodes in enumerate(self._nodes.kept) if nodes}
+        self._origin, self._is_shipped = self._nodes.origin.tolist(), self.problem.requests.shipped[fixed.sites].tolist()
         self._is_required = (fixed.prizes[:, 2 * BY_PRIZE] == REQUIRED).tolist()
         return fixed
 
@@ -56,7 +57,8 @@ class FleetEngine(Engine):
         return [node for node in self.requests_in(nodes) if self._is_required[node]]
 
     def loss(self, absent: Sequence[int]) -> int:
-        return self.problem.requests.total(self.problem.requests.loss, self.fixed.sites[list(absent)]) if absent else 0
+        requests = self.problem.requests
+        return int(requests.total(requests.loss, self.fixed.sites[list(absent)])) if absent else 0
 
     @cached_property
     def _optional(self) -> list[int]:
@@ -97,31 +99,32 @@ class FleetEngine(Engine):
 
     def reconciled(self, routes: Routes, wanted: Iterable[int]) -> Routes:
         """What is there first stays: each request once and whole, and no more vehicles than the fleet has."""
-        left, free, found, origin = set(wanted), dict(self._numbers), [], self._nodes.origin.tolist()
+        left, free, found = set(wanted), dict(self._numbers), Routes()
         for vehicle, *nodes in routes:
-            if not free[vehicle]:
-                continue
-            kept, on_board, parted = [], set[int](), set[int]()
-            for node in nodes:
-                if node >= self.reload:
-                    kept.append(node)
-                    parted, on_board = parted | on_board, set()
-                elif origin[node] in on_board:
-                    kept.append(node)
-                    on_board.remove(origin[node])
-                elif self._lead[node] in left and (not origin[node] or self._lead[node] == node):
-                    kept.append(node)
-                    left.remove(self._lead[node])
-                    on_board |= (
-                        {node} if self.problem.requests.shipped[self.fixed.sites[node]] and not origin[node] else set()
-                    )
-            left |= parted | on_board
-            for route in self.used(
-                [[vehicle, *(node for node in kept if node not in parted and node not in on_board)]]
-            ):
-                found.append(route)
+            if free[vehicle] and (used := self.used([[vehicle, *self._taken_from(left, nodes)]])):
+                found += used
                 free[vehicle] -= 1
         return found + [[vehicle] for vehicle in self._kept if free[vehicle]]
+
+    def _taken_from(self, left: set[int], nodes: list[int]) -> list[int]:
+        """Those of a route's nodes whose requests are left, and which it serves whole. They are left no longer."""
+        kept, on_board, parted = [], set[int](), set[int]()
+        for node in nodes:
+            origin = self._origin[node] if node < self.reload else 0
+            if node >= self.reload:
+                parted, on_board = parted | on_board, set()
+            elif origin in on_board:
+                on_board.remove(origin)
+            elif self._lead[node] in left and (not origin or self._lead[node] == node):
+                left.remove(self._lead[node])
+                if self._is_shipped[node] and not origin:
+                    on_board.add(node)
+            else:
+                continue
+            kept.append(node)
+        parted |= on_board
+        left |= parted
+        return [node for node in kept if node not in parted]
 
     def span(self, routes: Routes, slots: int, absent: list[int], rest: Routes, skips: bool) -> list[int]:
         wanted, used = max(slots - len(routes), 0), Counter(route[0] for route in chain(routes, rest))
@@ -135,9 +138,8 @@ class FleetEngine(Engine):
 
     def _nearest(self, vehicles: list[int], nodes: list[int]) -> list[int]:
         sites = self.fixed.sites
-        away = self.problem.distance(sites[vehicles][:, None], sites[nodes[:: len(nodes) // SAMPLE + 1] or [0]]).min(
-            axis=1
-        )
+        some = nodes[:: len(nodes) // SAMPLE + 1] or [0]
+        away = self.problem.distance(sites[vehicles][:, None], sites[some]).min(axis=1)
         return [vehicles[k] for k in np.argsort(away, kind="stable")]
 
     @cached_property
@@ -168,17 +170,15 @@ class FleetEngine(Engine):
         """Without `drivers`, route k is vehicle k's. One that does not begin with its kept stops has them all."""
         found = []
         for driver, nodes in zip(drivers or range(len(routes)), self._untidy_nodes(routes, batches), strict=True):
-            kept = self._kept.get(vehicle := self.vehicle_node(driver), [])
-            begins_so = self.fixed.sites[nodes[: len(kept)]].tolist() == self.fixed.sites[kept].tolist() and set(
-                kept
-            ) <= set(nodes)
-            own = (
-                [node for k, node in enumerate(nodes) if not (node in kept and (node < self.reload or k < len(kept)))]
-                if begins_so
-                else nodes
-            )
-            found.append(self.tidy([vehicle, *own]))
+            vehicle = self.vehicle_node(driver)
+            found.append(self.tidy([vehicle, *self._after(self._kept.get(vehicle, []), nodes)]))
         return found
+
+    def _after(self, kept: list[int], nodes: list[int]) -> list[int]:
+        sites = self.fixed.sites
+        if sites[nodes[: len(kept)]].tolist() != sites[kept].tolist() or not set(kept) <= set(nodes):
+            return nodes
+        return [node for k, node in enumerate(nodes) if not (node in kept and (node < self.reload or k < len(kept)))]
 
     def is_ruled_out(self, nodes: Any) -> np.ndarray:
         """Whether each is a kept order, or an alternative to one."""
@@ -190,13 +190,8 @@ class FleetEngine(Engine):
     def plan_of(self, routes: Routes, unserved: Sequence[int] = (), drivers: Sequence[int] | None = None) -> Plan:
         """Without `drivers`, which has one for each route, those of a class are taken in their order."""
         if drivers is None:
-            routes, numbers = (
-                self.used(routes),
-                {
-                    vehicle: iter(self._classes[vehicle - self.first_vehicle].numbers)
-                    for vehicle in {route[0] for route in routes if route}
-                },
-            )
+            routes = self.used(routes)
+            numbers = {route[0]: iter(self._classes[route[0] - self.first_vehicle].numbers) for route in routes}
             drivers = [int(next(numbers[route[0]])) for route in routes]
         used = sorted((driver, route) for driver, route in zip(drivers, routes, strict=True) if self.used([route]))
         rows, batches = self.stops_of([route for _, route in used])

@@ -75,7 +75,7 @@ class GpuSearch(threading.Thread):
         self._go_on()
         # A sample of the problem's own kind tests the very kernels that are to run.
         kind = len(request.problem.capacity), engine.fixed.timed, engine.fixed.has_reloads_or_batches
-        devices.require_agreement(gpu, reference, sample_problem(*kind))
+        devices.require_agreement(gpu, reference, sample_problem(*kind, engine.fixed.has_fleet))
         self._go_on()
         own = replace(request, seed=request.seed + 1, progress=None, log=lambda _: None)
         run_on(own, gpu, self._exchange, self._attempt)

@@ -76,4 +76,4 @@ def test_checking_loads_no_heavy_library():
     imports = subprocess.run(command, capture_output=True, text=True, check=True).stderr
     loaded = {line.rpartition("|")[2].strip() for line in imports.splitlines()}
     assert "numpy" in loaded
-    assert not loaded & {"numba", "rich", "matplotlib", "plotly", "openpyxl"}
+    assert not loaded & {"numba", "rich", "matplotlib", "jinja2", "openpyxl"}

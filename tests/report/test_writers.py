@@ -36,7 +36,7 @@ def test_a_bad_output_is_refused_before_there_is_a_plan(tmp_path, name, changes,
 
 @pytest.mark.parametrize(
     ("ending", "library", "extra"),
-    [(".png", "matplotlib", "report"), (".html", "plotly", "report"), (".xlsx", "openpyxl", "xlsx")],
+    [(".png", "matplotlib", "report"), (".html", "jinja2", "report"), (".xlsx", "openpyxl", "xlsx")],
 )
 def test_a_missing_library_names_its_extra(tmp_path, monkeypatch, ending, library, extra):
     monkeypatch.setitem(sys.modules, library, None)
@@ -45,5 +45,5 @@ def test_a_missing_library_names_its_extra(tmp_path, monkeypatch, ending, librar
 
 
 def test_the_summary_needs_no_heavy_library():
-    code = "import sys, routewarp.report; print({'matplotlib', 'plotly', 'jinja2', 'openpyxl'} & set(sys.modules))"
+    code = "import sys, routewarp.report; print({'matplotlib', 'jinja2', 'openpyxl'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
