@@ -17,6 +17,7 @@ EXTRAS = {
     "mip": ("highspy",),
     "pyvrp": ("pyvrp",),
     "report": ("jinja2", "matplotlib"),
+    "serve": ("starlette", "uvicorn"),
     "xlsx": ("openpyxl", "python-calamine", "xlrd"),
 }
 

@@ -40,6 +40,8 @@ def _with_fleet(problem: Problem, timed: bool) -> Problem:
 
 
 def usual_problems() -> list[Problem]:
-    """One or two capacities, with and without windows; like vehicles with and without reloads or batches, or a fleet."""
+    """One or two capacities, with and without windows; and plain, with reloads or batches, or with a fleet."""
     trips_and_fleet = (False, False), (True, False), (False, True)
-    return [sample_problem(count, timed, *rest) for count, timed, rest in product((1, 2), (True, False), trips_and_fleet)]
+    return [
+        sample_problem(count, timed, *rest) for count, timed, rest in product((1, 2), (True, False), trips_and_fleet)
+    ]

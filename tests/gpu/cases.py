@@ -3,6 +3,7 @@
 import json
 import sys
 from contextlib import contextmanager, nullcontext
+from dataclasses import replace
 from importlib import import_module
 from pkgutil import walk_packages
 from unittest.mock import patch
@@ -12,8 +13,10 @@ import numpy as np
 import routewarp as rw
 from routewarp.engine.agreement import answers
 from routewarp.engine.devices import open_backend
+from routewarp.engine.samples import sample_problem
 from routewarp.generate import generate
 from routewarp.search import construction, fleet, memetic
+from tests import random_rules
 from tests.naive import FEATURES, random_problem
 
 
@@ -24,6 +27,13 @@ def long_routes():
     return rw.Problem(capacity=220, coordinates=rng.integers(0, 200, (customers + 1, 2)), delivery=delivery)
 
 
+def under_rules(orders, without=()):
+    """Nearly every rule at once, on a fleet that is large enough."""
+    left_out = {"missing roads", "strict backhauls", "priorities", "kept routes", "pinned orders", *without}
+    problem = random_rules.random_problem(1, [name for name in random_rules.RULES if name not in left_out], orders)
+    return problem.replace(fleet=[replace(kind, number=orders // 2) for kind in problem.fleet])
+
+
 PROBLEMS = {name: lambda name=name: random_problem(5, **FEATURES[name]) for name in FEATURES} | {
     "100": lambda: generate("mixed", 100, 1),
     "1000": lambda: generate("mixed", 1000, 1),
@@ -32,6 +42,10 @@ PROBLEMS = {name: lambda name=name: random_problem(5, **FEATURES[name]) for name
     "long routes": long_routes,
     "all, 50": lambda: random_problem(5, customers=50, **FEATURES["all"]),
     "coordinates": lambda: generate("mixed", 1600, 1),
+    "fleet": lambda: sample_problem(2, reloads=True, has_fleet=True),
+    "rules": lambda: under_rules(12),
+    "rules, 60": lambda: under_rules(60),
+    "rules for tabu": lambda: under_rules(8, without=["prizes", "alternatives", "shipments"]),
     "split": lambda: random_problem(5, batches=True, windows=False),
     "trips": lambda: random_problem(5, customers=12, capacities=2, reloads=True),
 }
@@ -76,6 +90,13 @@ CASES = [
     ("split-tabu", "split"),
     *((algorithm, "trips") for algorithm in ("sih", "vnd", "vnd-tabu", "alns", "mip")),
 ]
+FLEET_CASES = [
+    ("evaluator", "fleet"),
+    ("memetic", "rules"),
+    ("wide", "rules"),
+    ("pieces", "rules, 60"),
+    ("tabu", "rules for tabu"),
+]
 
 
 def programs():
@@ -107,7 +128,7 @@ def outcome(backend, case, problem, threads=None, **changes):
         return {name: value if isinstance(value, str) else value.tolist() for name, value in found.items()}
     settings = SEARCHES[case] | {"algorithm": algorithm_of(case), "backend": backend, "threads": threads} | changes
     with in_miniature() if case in VARIANTS else nullcontext():
-        result = rw.solve(PROBLEMS[problem](), seed=4, **settings)
+        result = rw.solve(PROBLEMS[problem](), seed=4, allow_unserved=problem in ("rules", "rules, 60"), **settings)
     assert result.backend == backend
     return {"routes": result.plan.routes, "costs": [step.cost for step in result.history]}
 

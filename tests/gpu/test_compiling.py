@@ -5,7 +5,7 @@ from importlib import import_module
 import pytest
 
 from routewarp.cpu_fallback.backend import CpuBackend
-from routewarp.engine.engine import Engine
+from routewarp.engine.fleet_engine import open_engine
 from routewarp.engine.programs import EVALUATOR, anneal, sweep_route, try_steps
 from routewarp.gpu.binary import Binary, target_for
 from routewarp.kernels.language.compiler import Compiler
@@ -19,7 +19,7 @@ MOST_REGISTERS = 128  # So that a multiprocessor holds 16 teams.
 
 def binaries(wanted, problem):
     """For sm_89, from the cache that the executed kernels come from too."""
-    compiler, common = Compiler(target_for(89), Binary.from_bytes, device=-2), Engine(problem, CpuBackend(1)).common
+    compiler, common = Compiler(target_for(89), Binary.from_bytes, device=-2), open_engine(problem, CpuBackend(1)).common
     compiler.prepare(wanted, [common])
     return [compiler.kernel(program, common) for program in wanted]
 

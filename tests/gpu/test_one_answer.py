@@ -13,7 +13,7 @@ from routewarp.engine import devices
 from routewarp.engine.pieces import DROP, PLACE, SHORTEN, Pieces
 from routewarp.kernels.annealing.batch import NODES
 from routewarp.search.registry import ALGORITHMS, programs_of
-from tests.gpu.cases import CASES, algorithm_of, outcome, programs
+from tests.gpu.cases import CASES, FLEET_CASES, algorithm_of, outcome, programs
 from tests.gpu.executor.ptx import ORDERS, DeviceFault
 
 
@@ -118,6 +118,6 @@ def test_the_simulator_equals_the_cpu(case, problem):
 
 @pytest.mark.skipif(not devices._has_driver(), reason="there is no NVIDIA driver")
 @pytest.mark.device
-@pytest.mark.parametrize(("case", "problem"), [*CASES, ("memetic", "coordinates")])
+@pytest.mark.parametrize(("case", "problem"), [*CASES, *FLEET_CASES, ("memetic", "coordinates")])
 def test_a_device_equals_the_cpu(case, problem):
     assert outcome("gpu", case, problem) == outcome("cpu", case, problem)

@@ -45,6 +45,16 @@ def test_so_it_is_for_the_wide_search(seed):
     assert fault_of(random_problem(seed, fewer_kinds(random_mixture(seed))), config={"width": 64}) is None
 
 
+@pytest.mark.parametrize("seed", range(200, 215))
+def test_tabu_keeps_every_rule_that_it_takes_and_comes_near(seed):
+    refused = {"prizes", "priorities", "alternatives", "shipments", "missing roads"}
+    problem = random_problem(seed, fewer_kinds([rule for rule in random_mixture(seed) if rule not in refused]))
+    if best := optimum(problem, False):
+        plan = rw.solve(problem, algorithm="tabu", iterations=300, backend="cpu", threads=1).plan
+        assert plan.feasible
+        assert plan.cost <= 1.1 * best.cost
+
+
 if __name__ == "__main__":
     for seed in range(int(sys.argv[1]), int(sys.argv[2])):
         rules = fewer_kinds(random_mixture(seed))

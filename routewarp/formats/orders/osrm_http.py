@@ -32,10 +32,7 @@ def ask(url: str, timeout: float, name: str, retries: int) -> dict[str, Any]:
         except (OSError, HTTPException, UnicodeError) as error:
             reason = getattr(error, "reason", error)
             if isinstance(reason, ConnectionResetError | BrokenPipeError) and len(url) > SHORT_URL:
-                return {
-                    "code": "TooBig",
-                    "message": "closed",
-                }  # That is all osrm-routed says to a URL that is too long.
+                return {"code": "TooBig", "message": "closed"}  # osrm-routed just hangs up on a long URL.
             if isinstance(reason, TimeoutError):
                 advice = f"it was silent for {timeout:g} s; in a YAML problem, raise travel.timeout_seconds"
             trouble = str(reason)

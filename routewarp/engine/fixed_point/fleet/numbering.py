@@ -27,7 +27,8 @@ class Numbering:
             for rows in zip(*((each.start, each.end) for each in classes), strict=True)
         )
         leaving = [
-            each.kept.stops[-1] if kept and each.kept else start for each, kept, start in zip(classes, self.kept, starts, strict=True)
+            each.kept.stops[-1] if kept and each.kept else start
+            for each, kept, start in zip(classes, self.kept, starts, strict=True)
         ]
         self.sites = np.r_[0, owners, self.reload_depots, leaving, starts]  # Where each node is left,
         self.arrival_sites = np.r_[0, owners, self.reload_depots, ends, starts]  # and where it is reached.
