@@ -20,6 +20,7 @@ from routewarp.model.keeping import keeping
 from routewarp.model.plan import Plan
 from routewarp.model.problem import Problem
 from routewarp.model.result import Progress, Result
+from routewarp.report.wording import counted
 
 COUNT = click.IntRange(min=1)
 
@@ -131,7 +132,9 @@ def _ignoring_ctrl_c() -> Iterator[None]:
 
 
 def _effort(result: Result) -> str:
-    line = f"{result.algorithm} on {result.backend}: {result.iterations:,} iterations in {result.seconds:.1f} s"
+    line = (
+        f"{result.algorithm} on {result.backend}: {counted(result.iterations, 'iteration')} in {result.seconds:.1f} s"
+    )
     return line if result.bound is None else f"{line}; {_bound(result.plan, result.bound)}"
 
 

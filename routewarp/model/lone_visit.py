@@ -56,8 +56,8 @@ class LoneVisits:
         """The same rules in the same order for every vehicle, so that a later one is nearer to being kept."""
         start = self._start(self._arrival)
         yield Bar(np.isinf(self._outward + self._homeward) * 1.0, self._no_road)
-        yield Bar((np.maximum(self._arrival[:, None], self._opens) - self._due).min(axis=1), self._late)
         with np.errstate(invalid="ignore"):  # an order that an earlier rule bars has infinite times
+            yield Bar((np.maximum(self._arrival[:, None], self._opens) - self._due).min(axis=1), self._late)
             back = start + self._stay + self._homeward + self._unloading
             yield Bar(back - self._deadline, lambda index: self._back_late(back[index]))
             yield Bar(self._misses_breaks() * 1.0, lambda _: "leaves the driver no time for the breaks; move those")

@@ -33,7 +33,9 @@ def noon(morning, tmp_path):
 
 
 def stops(path):
-    return {route["vehicle"]: [stop["id"] for stop in route["stops"]] for route in json.loads(path.read_text())["routes"]}
+    return {
+        route["vehicle"]: [stop["id"] for stop in route["stops"]] for route in json.loads(path.read_text())["routes"]
+    }
 
 
 def test_every_stored_plan_is_the_same_plan(morning):

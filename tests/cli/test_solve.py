@@ -159,7 +159,7 @@ def test_ctrl_c_exits_130_with_the_best_plan_written(run, search):
 
 def test_ctrl_c_while_writing_does_not_cost_the_plan(run, monkeypatch):
     write = report.write
-    monkeypatch.setattr(report, "write", lambda *arguments: (signal.raise_signal(signal.SIGINT), write(*arguments)))
+    monkeypatch.setattr(report, "write", lambda *given, **_: (signal.raise_signal(signal.SIGINT), write(*given)))
     run(finds(BEST), "--out", "plan.sol")
     assert stored("plan.sol") == BEST
 

@@ -86,6 +86,11 @@ def test_the_tables_hold_every_exchange_between_unlike_vehicles():
     assert len(made_by("relocate")) == 2 + 4 * (1 + 3)  # Each route turned round, and each order to each other place.
 
 
+def test_a_population_shows_the_excess_over_each_vehicles_own_capacity():
+    population = rw.Evaluator(two_vans_and_a_truck(), backend="cpu").pack([[[1, 2, 3], [4]], [[4], [], [1, 2, 3]]])
+    assert (population.feasible.tolist(), population.excess_load.tolist()) == ([False, True], [[1], [0]])
+
+
 def test_descent_gives_a_route_the_vehicle_that_suits_it():
     evaluator = rw.Evaluator(two_vans_and_a_truck(), backend="cpu")
     population = evaluator.pack([[[3, 4], [], [1, 2]]])
@@ -95,7 +100,7 @@ def test_descent_gives_a_route_the_vehicle_that_suits_it():
 
 
 def test_a_move_that_parts_a_shipment_or_turns_it_round_is_not_feasible():
-    problem = two_vans_and_a_truck(origin={2: 1}).replace(delivery=[0, 0, 1, 1, 1])
+    problem = two_vans_and_a_truck().replace(origin={2: 1}, delivery=[0, 0, 1, 1, 1])
     evaluator = rw.Evaluator(problem, backend="cpu")
     population = evaluator.pack([[[1, 2], [], [3, 4]]])
     relocate, pair = (evaluator.evaluate(population, name) for name in ("relocate", "or-opt-2"))

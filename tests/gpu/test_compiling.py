@@ -19,7 +19,10 @@ MOST_REGISTERS = 128  # So that a multiprocessor holds 16 teams.
 
 def binaries(wanted, problem):
     """For sm_89, from the cache that the executed kernels come from too."""
-    compiler, common = Compiler(target_for(89), Binary.from_bytes, device=-2), open_engine(problem, CpuBackend(1)).common
+    compiler, common = (
+        Compiler(target_for(89), Binary.from_bytes, device=-2),
+        open_engine(problem, CpuBackend(1)).common,
+    )
     compiler.prepare(wanted, [common])
     return [compiler.kernel(program, common) for program in wanted]
 

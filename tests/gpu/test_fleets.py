@@ -12,7 +12,9 @@ def test_the_ptx_equals_the_cpu(case, problem, executor):
     for order, backwards in ("last lane first", True), ("at random", False):
         device = executor(order, backwards)
         assert outcome("gpu", case, problem) == expected, order
-        assert {"pieces": "cut_pieces", "wide": "try_steps", "memetic": "anneal"}.get(case, "sweep_route") in device.issued
+        assert {"pieces": "cut_pieces", "wide": "try_steps", "memetic": "anneal"}.get(
+            case, "sweep_route"
+        ) in device.issued
 
 
 def test_the_hot_kernels_neither_spill_nor_use_float64(cuda_compiler):

@@ -13,7 +13,7 @@ import pytest
 
 import routewarp as rw
 from routewarp.engine import devices
-from routewarp.engine.engine import Engine
+from routewarp.engine.fleet_engine import open_engine
 from routewarp.generate import generate
 from routewarp.gpu.backend import GpuBackend
 from routewarp.kernels.language.compiler import Compiler
@@ -140,11 +140,11 @@ def test_each_side_may_start_again_with_other_scales(device, monkeypatch):
     problem, scales = rw.Problem(capacity=3, delivery=[0, *[1] * 8], distances=distances), set()
 
     def engine_noting_its_scale(*arguments):
-        engine = Engine(*arguments)
+        engine = open_engine(*arguments)
         scales.add((engine.backend.name, engine.fixed.cost_scale))
         return engine
 
-    monkeypatch.setattr(attempts, "Engine", engine_noting_its_scale)
+    monkeypatch.setattr(attempts, "open_engine", engine_noting_its_scale)
     plan = solve(problem=problem, progress=after_the_gpu).plan
     assert sorted(name for name, _ in scales) == ["cpu", "cpu", "gpu", "gpu"]
     assert plan.feasible

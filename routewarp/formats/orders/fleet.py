@@ -72,6 +72,7 @@ def read_kinds(entries: Sequence[Section], depots: Depots, calendar: Calendar) -
         kinds.append(_kind(keys, [amounts.get(key, 0.0) for key in order], depots, calendar))
         if (name := kinds[-1].fields["name"]) and name in seen:
             keys.fault("name", f"another kind is named {name!r} too")
+            kinds[-1].fields["name"] = ""  # Or the roster would say so again.
         seen.add(name)
     return kinds, [names[key] for key in order]
 

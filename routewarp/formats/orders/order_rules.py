@@ -64,7 +64,7 @@ class OrderRules:
     def _known_skills(self, text: str) -> frozenset[str]:
         if lacking := sorted(skill_names(text) - self._skills):
             hint = suggestion(lacking[0], sorted(self._skills)) if self._skills else "list it under a kind's `skills`"
-            raise ValueError(f"needs the skill {lacking[0]!r}, which no vehicle has; {hint}")
+            raise ValueError(f"asks for {lacking[0]!r}, which no vehicle has; {hint}")
         return skill_names(text)
 
     def _pinned(self, text: str) -> frozenset[str]:

@@ -66,15 +66,21 @@ def store_end(
 
 
 @formula
+def _pieces_close_trips(instance: Instance) -> bool:
+    """A fleet's pieces are whole routes."""
+    return instance.has_reloads_or_batches or instance.has_fleet
+
+
+@formula
 def piece_rows(instance: Instance) -> int:
-    return 2 * load.PIECE_ROWS + 1 if instance.has_reloads_or_batches else load.PIECE_ROWS
+    return 2 * load.PIECE_ROWS + 1 if _pieces_close_trips(instance) else load.PIECE_ROWS
 
 
 @formula
 def load_piece(k: int, instance: Instance, table: Table, first_row: int, column: Lanes) -> Cargo:
     row = first_row + k * piece_rows(instance)
     head = load.load_piece(table, row, column)
-    if instance.has_reloads_or_batches:
+    if _pieces_close_trips(instance):
         tail = load.load_piece(table, row + load.PIECE_ROWS, column)
         return Cargo(head, tail, table[row + 2 * load.PIECE_ROWS, column])
     return Cargo(head, head, 0)
@@ -84,6 +90,6 @@ def load_piece(k: int, instance: Instance, table: Table, first_row: int, column:
 def store_piece(k: int, instance: Instance, table: Table, first_row: int, column: int, piece: Cargo) -> None:
     row = first_row + k * piece_rows(instance)
     load.store_piece(table, row, column, piece.head)
-    if instance.has_reloads_or_batches:
+    if _pieces_close_trips(instance):
         load.store_piece(table, row + load.PIECE_ROWS, column, piece.tail)
         table[row + 2 * load.PIECE_ROWS, column] = piece.excess

@@ -69,7 +69,7 @@ def test_skills_pins_and_shipments_bind(tmp_path):
 
 def test_a_file_of_version_1_only_passes_the_new_columns_on(tmp_path):
     with pytest.warns(InputWarning, match="prize.*version: 2"):
-        problem = read(tmp_path, "id,lat,lon,prize\nA,52,5,gold\n", days.PROBLEM)
+        problem = read(tmp_path, "id,lat,lon,delivery_size,prize\nA,52,5,1,gold\n", days.PROBLEM)
     assert (problem.details[1]["prize"], problem.rules) == ("gold", ())
     assert rw.Plan(problem, [[1]]).schedule[0][0].start == 7 * 60
 
@@ -85,7 +85,7 @@ def test_an_empty_prize_means_that_the_order_must_be_served(tmp_path):
         ("start: north", "start: nort", "problem.yaml, line 11, fleet[1].start: 'nort' is not a depot; did you mean"),
         ("close: 16:00", "close: 06:00", "problem.yaml, line 12, fleet[1].shift.close: this is before the opening"),
         ("close: 13:30", "close: 10:30", "problem.yaml, line 14, fleet[1].breaks[1].close: this is before the"),
-        ("name: bike", "name: van", "problem.yaml, line 15, fleet[2].name: another kind is named 'van' too"),
+        ("name: van", "name: bike", "problem.yaml, line 15, fleet[2].name: another kind is named 'bike' too"),
         (",chilled,", ",frozen,", "orders.csv, row 2, column skills: 'frozen' asks for 'frozen', which no vehicle"),
         (",b,", ",z,", "orders.csv, row 4, column from: 'z' is not the id of any row"),
         (",b,", ",c,", "orders.csv, row 4, column from: 'c' is this row itself"),

@@ -72,6 +72,7 @@ OPERATIONS = {
     **{f"{name}.pred": f"D = A {SYMBOLS[name]} B" for name in ("and", "or", "xor")},
     "mov.pred": "D = A",
     "not.pred": "D = ~A",
+    "ld.global.u8": "CELL(uint8_t); D = *cell",
     "clz.b32": "D = (uint32_t)A ? __builtin_clz(A) : 32",
     "cvt.f64.f32": "D = of_f64(f32(A))",
     "cvt.rn.f32.f64": "D = of_f32(f64(A))",
