@@ -79,7 +79,8 @@ class Chains:
         self.is_wide = width >= max(WIDE * groups * usual, groups * group_size, 2)
         trials = width // groups if self.is_wide else 0
         self._engine, self._ruin, self._slots, self._groups, self._trials = engine, ruin, slots, groups, trials
-        self.size, self.patience, self.typical_arc, self.nominal_size = groups * group_size, 0.0, 0.0, 0
+        self.size, self.nominal_size = groups * group_size, 0
+        self.patience, self.bonus, self.typical_arc = 0.0, 0.0, 0.0  # As in `Steps`, but in units of cost.
         self._bold_share = BOLD_ON_SPARSE if engine.fixed.is_sparse else BOLD_ON_TINY * (engine.count <= TINY)
         self.step_work = slots + STEP_OVERHEAD
         instance, self._items = engine.instance, groups * (trials or group_size)
@@ -153,6 +154,7 @@ class Chains:
             bold=round(256 * self._bold_share) if ruin.removed else 0,
             prize=fixed.price(ruin.prize),
             patience=max(fixed.price(self.patience), 1) if self.patience else 0,
+            bonus=fixed.price(self.bonus),
             heavier=int(pace * ruin.feasible_share),
             kick=float32_bits(KICK),
             lighter=int(pace * (1 - ruin.feasible_share)),

@@ -19,6 +19,7 @@ DEAR_VEHICLE = 1.5  # Arcs. A cheaper vehicle is dropped by the search's own ste
 # In typical arcs: the temperature, the price of leaving a node out, and its growth in a step.
 HEAT, PRIZE, PATIENCE = 1.0, 2.0, 0.1
 PIECE, PIECE_ROUTES = 300, 6  # The least nodes and routes. Room may have to come from far off, so pieces are large.
+LAST_RENEWAL = 0.65  # Of the budget.
 KEPT_FLEET_SIZES = 2  # Larger fleets than the least, from which the annealing may start too.
 LONGEST_LAUNCH = 300  # Steps. Most routes are emptied in far fewer, and what is left of the launch is then lost.
 FIRST_TRY, LAST_TRY = 40, 1000  # Steps that a piece gets to do without a route, before it takes the route back.
@@ -39,16 +40,17 @@ def worth_reducing(engine: Engine, arc: float) -> Callable[[int], bool]:
 
 class _Reduction:
     def __init__(self, run: Run, arc: float, width: int, phase: Phase, first: Solution) -> None:
-        self._run, self._engine, self._arc, self._width, self._phase = run, run.engine, arc, width, phase
+        self._run, self._engine, self._arc, self._width, self.phase = run, run.engine, arc, width, phase
         self._prices, self._ruin = run.engine.price_row(vehicle=0), Ruin(prize=PRIZE * arc)
         routes = max(min(len(first.routes), run.engine.fleet_limit), 1)
-        self._size = round(max(PIECE, PIECE_ROUTES * min(len(run.nodes) / routes, 200)))
-        self.is_large = len(run.nodes) > 2 * self._size
+        nodes = run.engine.slots_for(run.nodes)
+        self._size = round(max(PIECE, PIECE_ROUTES * min(nodes / routes, 200)))
+        self.is_large = nodes > 2 * self._size
 
     def _advance(self, chains: Chains, steps: int, count: float = 1) -> bool:
         """Up to that many steps for each of `count` chains. False once the phase is over."""
         chains.patience = PATIENCE * self._arc
-        return advance(self._run, chains, steps, count, self._phase, lambda: HEAT * self._arc)
+        return advance(self._run, chains, steps, count, self.phase, lambda: HEAT * self._arc)
 
     def _pieces(self, routes: Routes, absent: list[int], fleet: int, aim: int) -> Pieces:
         cut = Cut(self._size, reach=self._size // 8, coverage=0.8, aim=aim)
@@ -59,7 +61,7 @@ class _Reduction:
         pieces, steps = self._pieces(solution.routes, [], len(solution.routes), DROP), FIRST_TRY
         pieces.cut(self._run.rng)
         stock = pieces.stock()
-        while steps <= LAST_TRY and wanted(stock.vehicles) and self._phase.done() < 1:
+        while steps <= LAST_TRY and wanted(stock.vehicles) and self.phase.done() < 1:
             pieces.open()
             self._advance(pieces, steps, stock.chains)
             pieces.write_back()
@@ -71,7 +73,7 @@ class _Reduction:
     def _place_in_pieces(self, routes: Routes, absent: list[int], fleet: int) -> tuple[Routes, list[int]]:
         pieces = self._pieces(routes, absent, fleet, PLACE)
         pieces.cut(self._run.rng)
-        while (stock := pieces.stock()).absent and self._phase.done() < 1:
+        while (stock := pieces.stock()).absent and self.phase.done() < 1:
             pieces.open()
             self._advance(pieces, LONGEST_LAUNCH, stock.chains)
             pieces.write_back()
@@ -96,9 +98,18 @@ class _Reduction:
 
 
 def reduce_fleet(
-    budget: StepBudget, solution: Solution, arc: float, width: int, wanted: Callable[[int], bool], phase: Phase
+    budget: StepBudget,
+    solution: Solution,
+    arc: float,
+    width: int,
+    wanted: Callable[[int], bool],
+    phase: Phase,
+    renewal: Callable[[], Phase] | None = None,
 ) -> list[Solution]:
-    """Serve every node, then drop routes while `wanted(routes)`. Returns the last few solutions on the way."""
+    """Serve every node, then drop routes while `wanted(routes)`. Returns the last few solutions on the way.
+
+    With a `renewal`, each success begins a new phase.
+    """
     run, reduction = budget.run, _Reduction(budget.run, arc, width, phase, solution)
     if solution.absent:
         fleet = min(max(run.engine.fleet_limit, len(solution.routes)), len(solution.routes) + len(solution.absent))
@@ -107,9 +118,11 @@ def reduce_fleet(
         solution = reduction.drop_many(solution, wanted)
     run.best.offer(solution)
     best_by_fleet_size = [solution]
-    while not solution.absent and wanted(len(solution.routes)) and phase.done() < 1:
+    while not solution.absent and wanted(len(solution.routes)) and reduction.phase.done() < 1:
         solution = reduction.drop_one(solution)
         if not solution.absent:
             run.best.offer(solution)
             best_by_fleet_size = [*best_by_fleet_size[-KEPT_FLEET_SIZES:], solution]
+            if renewal and budget.share() < LAST_RENEWAL:
+                reduction.phase = renewal()
     return best_by_fleet_size

@@ -69,7 +69,8 @@ def test_backhauls_come_last_and_never_alone(read):
 
 def test_cordeaus_depots_come_first_and_each_has_its_vehicles(read):
     problem = read(CORDEAU)
-    assert [(kind.number, kind.start, kind.max_duration) for kind in problem.fleet][0] == (2, 0, 60)
+    assert [(kind.number, kind.start, *kind.capacity) for kind in problem.fleet] == [(2, 0, 10), (2, 1, 20)]
+    assert problem.fleet[0].max_duration == 60
     assert problem.windows.tolist() == [[0, 200], [0, 150], [10, 50], [20, 80], [0, 120]]
     plan = rw.Plan(problem, [[2], [], [3, 4]])
     assert (plan.feasible, plan.cost) == (True, 10 + 16)

@@ -47,7 +47,7 @@ def on_the_gpu(device, monkeypatch):
 
     def install(search):
         def run_on(request, backend, exchange, guard):
-            engine = Engine(request.problem, backend)
+            engine = open_engine(request.problem, backend)
             run = Run(engine, "", request.budget, 1, None, request.unservable, None, request.log, exchange)
             with guard(run):
                 search(run)

@@ -30,8 +30,8 @@ NODE, SOURCE, WAITED, VISIT = range(4)
 LEAD_SLOT, MEMBERS = VISIT, VISIT + 1
 
 # Rows of a team's `scratch`, which a rejected step does not undo. ABSENCES counts the steps that a slot has been out.
-KEY, RUINED, ABSENCES, STOPS, GAPS, STAGED, IDLE_ROUTES, ESTIMATE = range(8)  # ESTIMATE takes two.
-SCRATCH_ROWS = 9
+KEY, RUINED, ABSENCES, STOPS, GAPS, STAGED, IDLE_ROUTES, ESTIMATE, FIRST_END, LAST_END = range(10)
+SCRATCH_ROWS = 10
 
 # Rows of a state. A route is a ring through its depot. ROUTE_PRICE is what the slot's route pays besides its arcs; for
 # an empty route it is minus the price of a vehicle. POOL lists the slots that are not routed.
@@ -40,8 +40,8 @@ NEXT, ROUTE, PREVIOUS, ARC_COST, ARC_TIME, ROUTE_PRICE, POOL, TOTALS = range(8)
 NODE_AT, ARC_LENGTH, PAID, ROUTE_STATE = range(8, 12)
 LINK_ROWS = 2  # The first two say all that there is to say of the routes, and with a fleet NODE_AT.
 # Columns of the TOTALS row. VALUE, which takes two, is arcs, penalties and vehicles.
-USED, FAULTS, ABSENT, SPARE_RELOAD, TOP, MOST_USED, VALUE = range(7)
-TOTALS_COLUMNS = 8
+USED, FAULTS, ABSENT, SPARE_RELOAD, TOP, MOST_USED, SLEEPERS, VALUE = range(8)
+TOTALS_COLUMNS = 9
 
 UNROUTED, ASLEEP = -1, -2
 NO_PLACE = -(1 << 30)  # As a route price or as the cost of an arc, it prices a place out.

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from routewarp.kernels.annealing.batch import CHANGE, END, MOST_ROUTES, NODES, START, STOP, WAITS, Batch
 from routewarp.kernels.annealing.skipping import prize_for
 from routewarp.kernels.annealing.spares import OFFERED, offer_vehicles
-from routewarp.kernels.formulas.fleet import NEXT_MEMBER, NUMBER, REQUEST_SIZE, REQUIRED
+from routewarp.kernels.formulas.fleet import CARRIED, NEXT_MEMBER, NUMBER, REQUEST_SIZE, REQUIRED
 from routewarp.kernels.formulas.instance import Instance
 from routewarp.kernels.formulas.limits import PADDING
 from routewarp.kernels.formulas.prices import OWN_FLEET
@@ -155,11 +155,21 @@ def _take(instance: Instance, job: Cutting, scratch: Table, piece: _Piece, posit
 
 
 @formula
+def _enqueue(instance: Instance, scratch: Table, queued: int, node: int) -> int:
+    """With the other end of its shipment. Returns the queue's length."""
+    scratch[QUEUE, queued] = node
+    if instance.has_fleet and instance.fleet.stops[CARRIED, node] != 0:
+        scratch[QUEUE, queued + 1] = instance.fleet.stops[NEXT_MEMBER, node]
+        return queued + 2
+    return queued + 1
+
+
+@formula
 def _grow(instance: Instance, job: Cutting, scratch: Table, number: int, seed: int) -> _Piece:
     """Outward from the seed's position, through the neighbours of its neighbours."""
     piece = _Piece(number, 0, 0, (OFFERED if instance.has_fleet else SPARE_ROUTES) + 2, 0)
     piece = _take(instance, job, scratch, piece, seed, job.size if job.aim == DROP else job.reach)
-    scratch[QUEUE, 0], done, queued = scratch[ORDER, seed], 0, min(piece.routes, 1)
+    done, queued = 0, _enqueue(instance, scratch, 0, scratch[ORDER, seed]) if piece.routes > 0 else 0
     while done < queued:
         for rank in range(job.ranks):
             node = job.neighbours[scratch[QUEUE, done], rank]
@@ -173,7 +183,7 @@ def _grow(instance: Instance, job: Cutting, scratch: Table, number: int, seed: i
                 piece = _take(instance, job, scratch, piece, position, job.reach)
             if piece.movable >= job.size or scratch[MARK, position] == FIXED:
                 return piece
-            scratch[MARK, position], scratch[QUEUE, queued], queued = QUEUED, node, queued + 1
+            scratch[MARK, position], queued = QUEUED, _enqueue(instance, scratch, queued, node)
         done += 1
     return piece
 

@@ -11,6 +11,7 @@ from routewarp.kernels.annealing.chain import (
     NODE,
     POOL,
     ROUTE,
+    SLEEPERS,
     TOTALS,
     Chain,
     attach_by,
@@ -53,6 +54,7 @@ class Terms(NamedTuple):
     absent: int  # unless it ends with fewer unrouted nodes than this.
     prize: int
     patience: int
+    bonus: int  # What each request that sleeps counts for, besides its prize.
     may_skip: bool  # Whether a node stays out whenever its prize is cheaper than its best place.
     is_bold: bool  # Where a detour can be cheaper or quicker than the direct arc, a later insertion may mend a route.
 
@@ -60,6 +62,11 @@ class Terms(NamedTuple):
 @formula
 def prize_of(chain: Chain, terms: Terms, slot: int) -> int:
     return terms.prize + int64(terms.patience) * chain.scratch[ABSENCES, slot]
+
+
+@formula
+def bonuses(instance: Instance, chain: Chain, bonus: int) -> int:
+    return int64(bonus) * chain.current[TOTALS, SLEEPERS] if instance.has_fleet else int64(0)
 
 
 @formula
@@ -135,7 +142,7 @@ def _bound(chain: Chain, prices: Prices, terms: Terms, slot: int, left_out: int,
 @formula
 def recreate(team: Team, instance: Instance, chain: Chain, prices: Prices, terms: Terms, key: int) -> bool:
     """Whether the step is accepted."""
-    current, left_out, prizes, turn = chain.current, 0, int64(0), 0
+    current, left_out, prizes, turn = chain.current, 0, bonuses(instance, chain, terms.bonus), 0
     order = below(key, 0, LATEST if instance.timed else NEAREST)
     # Where room is short, bulkiest first goes batch by batch: a customer's small batches would fill the large gaps.
     singly = terms.absent > 0 and RANDOM <= order < BULKIEST
@@ -151,9 +158,8 @@ def recreate(team: Team, instance: Instance, chain: Chain, prices: Prices, terms
         prize = prize_at_stake(instance, chain, slot) if instance.has_fleet else REQUIRED
         if instance.has_fleet and prize != REQUIRED:
             opens_route = turn == 0 and below(bits, 2, OPENING_ODDS) == 0
-            bound = (
-                bound if opens_route else int32(min(bound, (prize >> 2) * GENEROSITY[below(key, -1, len(GENEROSITY))]))
-            )
+            prize, quarters = prize + terms.bonus, GENEROSITY[below(key, -1, len(GENEROSITY))]
+            bound = bound if opens_route else int32(min(bound, (prize >> 2) * quarters))
         is_in = _insert(team, instance, chain, prices, Wish(index, left_out, singly, opens_route, bound, bits))
         if instance.has_fleet and prize != REQUIRED and not is_in:
             if left_out >= terms.absent and value_of(current) + prizes + prize >= terms.threshold and not terms.is_bold:
@@ -161,6 +167,7 @@ def recreate(team: Team, instance: Instance, chain: Chain, prices: Prices, terms
             sync(team)
             if team.thread == 0:
                 put_to_sleep(instance, chain, index)
+            prizes += terms.bonus
         elif not is_in:
             prizes += prize_of(chain, terms, slot)
             is_over = value_of(current) + prizes >= terms.threshold and not terms.is_bold

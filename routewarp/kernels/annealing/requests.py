@@ -10,6 +10,8 @@ from routewarp.kernels.annealing.accounts import is_faulty, is_idle, list_day, p
 from routewarp.kernels.annealing.chain import (
     ARC_COST,
     ESTIMATE,
+    FIRST_END,
+    LAST_END,
     MEMBERS,
     NEXT,
     NODE,
@@ -32,7 +34,7 @@ from routewarp.kernels.annealing.chain import (
     vehicle_on,
     visit_at,
 )
-from routewarp.kernels.annealing.estimates import Scan, next_estimate, scan
+from routewarp.kernels.annealing.estimates import Scan, combine_ends, next_estimate, scan
 from routewarp.kernels.annealing.places import Wish
 from routewarp.kernels.annealing.tails import exchange_tails
 from routewarp.kernels.annealing.upgrades import cheapest_upgrade, list_idle_routes
@@ -82,9 +84,9 @@ def _change(
 def _last_worth_trying(chain: Chain, place: int, bound: int) -> int:
     """For a delivery, from its pickup's place to the end of the trip; or -1."""
     scratch, slot = chain.scratch, chain.current[NEXT, place]
-    last, left = place if scratch[ESTIMATE + 1, place] < bound else -1, bound - scratch[ESTIMATE, place]
+    last, left = place if scratch[LAST_END, place] < bound else -1, bound - scratch[FIRST_END, place]
     while chain.routes <= slot < chain.movable:
-        last, slot = slot if scratch[ESTIMATE + 1, slot] < left else last, chain.current[NEXT, slot]
+        last, slot = slot if scratch[LAST_END, slot] < left else last, chain.current[NEXT, slot]
     return last
 
 
@@ -102,7 +104,7 @@ def _settle(
     walk = along(instance, prefix_of(instance, current, place), way, visit_at(instance, chain, vehicle, what.first))
     cost, at, end = way.cost, place, what.first
     while True:
-        if at == place or chain.scratch[ESTIMATE + 1, at] < best - chain.scratch[ESTIMATE, place]:
+        if at == place or chain.scratch[LAST_END, at] < best - chain.scratch[FIRST_END, place]:
             whole, value = walk, cost - current[ARC_COST, at]
             if is_pair:
                 onward = leg_at(instance, chain, vehicle, chain.slots[NODE, what.last], arcs, ENTERING, end)
@@ -163,16 +165,20 @@ def insert_request(team: Team, instance: Instance, chain: Chain, prices: Prices,
     reloading = instance.fleet.reload_choices if instance.has_reloads_or_batches and reloads_to_spare(chain) >= 2 else 0
     settles = is_pair or has(instance, WALKS)
     idle = list_idle_routes(instance, chain) if has(instance, UPGRADES) and not settles else 0
+    kept_in = ESTIMATE if settles else -1
     best, best_number, places = wish.bound, -1, (0, 0)
     for number in range((1 if is_pair else chain.slots[MEMBERS, lead]) * (1 + 3 * reloading)):
         what, value, place = _variant(instance, lead, is_pair, number, reloading), best, 0
         terms = Wish(wish.pool_index, wish.left_out, wish.singly, wish.opens_route, best, wish.key)
         for end in range(is_pair, -1, -1):
             before, after = NO_RELOAD if end else what.before, NO_RELOAD if end < is_pair else what.after
-            wanted = Scan(what.first + end, before, after, end if settles else -1, idle)
+            wanted = Scan(what.first + end, before, after, FIRST_END + end if is_pair else kept_in, idle)
             value, place = scan(team, instance, chain, prices, wanted, terms)
             if value >= best:
                 break
+        if is_pair and value < best:
+            combine_ends(team, chain, terms)
+            value, place = next_estimate(team, chain, wish, -1)
         while value < best:
             last = place
             if settles:

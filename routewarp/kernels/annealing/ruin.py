@@ -9,6 +9,7 @@ from routewarp.kernels.annealing.chain import (
     ASLEEP,
     GAPS,
     NEXT,
+    NODE,
     POOL,
     PREVIOUS,
     ROUTE,
@@ -16,6 +17,7 @@ from routewarp.kernels.annealing.chain import (
     STOPS,
     TOTALS,
     Chain,
+    prefix_of,
     staged_slot,
     suffix_of,
 )
@@ -25,7 +27,7 @@ from routewarp.kernels.annealing.skipping import wake
 from routewarp.kernels.annealing.swapping import best_vehicle
 from routewarp.kernels.annealing.tails import best_partner, exchange_tails
 from routewarp.kernels.formulas.distance import unmarked
-from routewarp.kernels.formulas.fleet import BY_LOSS, OPTIONAL
+from routewarp.kernels.formulas.fleet import BARS, BY_LOSS, NEED, OPTIONAL
 from routewarp.kernels.formulas.instance import Instance, has
 from routewarp.kernels.formulas.limits import NO_MOVE
 from routewarp.kernels.formulas.prices import Prices
@@ -33,23 +35,35 @@ from routewarp.kernels.formulas.staging import LEAVING, staged
 from routewarp.kernels.language.keys import least_with_index
 from routewarp.kernels.language.lanes import Team, formula, lanes, spread, sync, where
 from routewarp.kernels.language.random_numbers import below, draw
+from routewarp.kernels.language.tables import look_up
 
 SIXTEENTHS = 16
-SWAPPING = 32  # In how many of 256 steps a ruined route changes vehicles, where they differ,
-EMPTYING = 4  # and in how many a fleet's first route is removed whole: each stop may be worth more than its detour.
+# With a fleet, in how many of 256 steps:
+SWAPPING = 48  # a ruined route changes vehicles, where they differ;
+BY_SKILL = 200  # only routes that may take the seed are ruined;
+EMPTYING = 96  # and the first is removed whole, so that its vehicle is chosen anew.
+SHORT_ROUTE = 14  # Stops. The chance of emptying a longer one falls with the square of its length.
 MOST_WOKEN = 16
+ANY_NEED = -1
 
 
 @formula
-def _nearest(team: Team, instance: Instance, chain: Chain, seed: int, step: int, asleep: bool) -> int:
-    """The slot nearest to the staged seed that sleeps, or else is on a route that this step has left alone; or 0."""
+def _nearest(team: Team, instance: Instance, chain: Chain, seed: int, step: int, asleep: bool, need: int) -> int:
+    """The slot nearest to the staged seed that sleeps, or else is on a route that this step has left alone; or 0.
+
+    Unless `need` is ANY_NEED, the route's vehicle must meet it.
+    """
     best, found = spread(team, NO_MOVE), spread(team, 0)
     for first in range(chain.routes, chain.movable, team.width):
         slot = lanes(team, first)
         cost = staged(instance, chain.arcs, seed, LEAVING, slot).cost
         cost, route = unmarked(cost) if instance.has_fleet else cost, chain.current[ROUTE, slot]
         is_wanted = route == ASLEEP if asleep else (route >= 0) & (chain.scratch[RUINED, slot] != step)
-        nearer = (cost < best) & is_wanted & (slot < chain.movable)
+        is_wanted = is_wanted & (slot < chain.movable)
+        if instance.has_fleet and need != ANY_NEED:
+            vehicle = where(is_wanted, prefix_of(instance, chain.current, slot).duty.vehicle, 0)
+            is_wanted = is_wanted & (look_up(instance.fleet.barred, need, vehicle, instance.fleet.classes) == 0)
+        nearer = (cost < best) & is_wanted
         best, found = where(nearer, cost, best), where(nearer, slot, found)
     return least_with_index(team, best, found)[1]
 
@@ -70,17 +84,25 @@ def _list_stops(instance: Instance, chain: Chain, centre: int, step: int) -> tup
     return count, index
 
 
-@formula
-def _cut_string(
-    instance: Instance, chain: Chain, prices: Prices, centre: int, longest: int, key: int, step: int
-) -> int:
-    """Remove a string through `centre`. Half of the time a stretch in its middle stays. Returns the gap.
+class _String(NamedTuple):
+    centre: int  # A slot that it passes.
+    longest: int
+    may_empty: bool
 
-    With a `longest` of 0 it is the whole route.
-    """
-    current, route = chain.current, chain.current[ROUTE, centre]
-    count, index = _list_stops(instance, chain, centre, step)
-    size, kept = 1 + below(key, 0, min(count, longest)) if longest > 0 else count, 0
+
+@formula
+def _is_emptied(stops: int, key: int) -> bool:
+    return below(key, 7, 256) < EMPTYING and below(key, 8, stops) < SHORT_ROUTE and below(key, 9, stops) < SHORT_ROUTE
+
+
+@formula
+def _cut_string(instance: Instance, chain: Chain, prices: Prices, string: _String, key: int, step: int) -> int:
+    """Half of the time a stretch in its middle stays. Returns the gap."""
+    current, route = chain.current, chain.current[ROUTE, string.centre]
+    count, index = _list_stops(instance, chain, string.centre, step)
+    size, kept = 1 + below(key, 0, min(count, string.longest)), 0
+    if instance.has_fleet and string.may_empty and _is_emptied(count, key):
+        size = count
     if 1 < size < count and draw(key, 1) & 1:
         kept = 1 + below(key, 2, 1 + below(key, 3, count - size))
     lowest = max(index - size - kept + 1, 0)
@@ -129,7 +151,7 @@ def _rearrange(team: Team, instance: Instance, chain: Chain, prices: Prices, how
 @formula
 def _wake_some(team: Team, instance: Instance, chain: Chain, seed: int, key: int) -> None:
     for _ in range(1 + below(key, 0, 1 + below(key, 1, 2 * MOST_WOKEN))):
-        slot = _nearest(team, instance, chain, seed, 0, True)
+        slot = _nearest(team, instance, chain, seed, 0, True, ANY_NEED)
         if slot == 0:
             return
         if team.thread == 0:
@@ -146,16 +168,18 @@ def ruin(team: Team, instance: Instance, chain: Chain, prices: Prices, how: Ruin
         seed = chain.current[POOL, below(key, 2, absent)]
     centre = seed if chain.current[ROUTE, seed] >= 0 else 0
     staged_seed, strings = staged_slot(team, instance, chain, seed), 0
+    need = ANY_NEED
+    if instance.has_fleet and has(instance, BARS) and below(key, -4, 256) < BY_SKILL:
+        need = instance.fleet.stops[NEED, chain.slots[NODE, seed]]
     while strings < min(how.strings, 1) + below(key, 3, how.strings) // SIXTEENTHS:
         if centre == 0:
-            centre = _nearest(team, instance, chain, staged_seed, step, False)
+            centre = _nearest(team, instance, chain, staged_seed, step, False, need)
         if centre == 0:
             break
         sync(team)
         if team.thread == 0:
-            longest = 0 if instance.has_fleet and strings == 0 and below(key, -2, 256) < EMPTYING else how.longest
-            gap = _cut_string(instance, chain, prices, centre, longest, draw(key, 5 + strings), step)
-            chain.scratch[GAPS, strings] = gap
+            string = _String(centre, how.longest, strings == 0)
+            chain.scratch[GAPS, strings] = _cut_string(instance, chain, prices, string, draw(key, 5 + strings), step)
         sync(team)
         centre, strings = 0, strings + 1
     if instance.has_fleet and how.strings > 0 and (has(instance, OPTIONAL) or chain.skipping == BY_LOSS):

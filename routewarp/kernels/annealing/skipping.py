@@ -6,6 +6,7 @@ from routewarp.kernels.annealing.chain import (
     NODE,
     POOL,
     ROUTE,
+    SLEEPERS,
     TOTALS,
     UNROUTED,
     Chain,
@@ -47,6 +48,7 @@ def put_to_sleep(instance: Instance, chain: Chain, index: int) -> None:
     slot = chain.current[POOL, index]
     pay(chain.current, prize_at_stake(instance, chain, slot))
     chain.current[ROUTE, slot] = ASLEEP
+    chain.current[TOTALS, SLEEPERS] += 1
     leave_pool(chain.current, index)
 
 
@@ -55,4 +57,5 @@ def wake(instance: Instance, chain: Chain, slot: int) -> None:
     current = chain.current
     current[ROUTE, slot], current[POOL, current[TOTALS, ABSENT]] = UNROUTED, slot
     current[TOTALS, ABSENT] += 1
+    current[TOTALS, SLEEPERS] -= 1
     pay(current, -prize_at_stake(instance, chain, slot))

@@ -32,7 +32,7 @@ from routewarp.kernels.annealing.chain import (
     state_rows,
     value_of,
 )
-from routewarp.kernels.annealing.recreate import Terms, prize_of, recreate
+from routewarp.kernels.annealing.recreate import Terms, bonuses, prize_of, recreate
 from routewarp.kernels.annealing.ruin import Ruining, ruin
 from routewarp.kernels.annealing.trials import Trials
 from routewarp.kernels.formulas.instance import Instance
@@ -69,6 +69,7 @@ class Steps(NamedTuple):
     bold: int  # and in how many the insertions may make matters worse before they make them better.
     prize: int  # For leaving a node out,
     patience: int  # and more for each step that it has been out.
+    bonus: int  # On top of every prize of an optional request.
     heavier: int  # What a weight gains when its rule is broken,
     lighter: int  # and loses when it is kept.
     kick: int  # Bits of a float32: how much hotter a trial is until it first changes something.
@@ -132,8 +133,8 @@ def merit_of(chain: Chain, terms: Terms) -> int:
 
 @formula
 def terms_of(job: Annealing, member: int, threshold: int, absent: int, is_bold: bool) -> Terms:
-    may_skip = job.batch.members[member, WAY] == SKIPPING
-    return Terms(threshold, 0 if may_skip else absent, job.steps.prize, job.steps.patience, may_skip, is_bold)
+    steps, may_skip = job.steps, job.batch.members[member, WAY] == SKIPPING
+    return Terms(threshold, 0 if may_skip else absent, steps.prize, steps.patience, steps.bonus, may_skip, is_bold)
 
 
 @formula
@@ -145,6 +146,7 @@ def take_step(
     members, prices, current = job.batch.members, load_prices(instance, job.batch.prices, member), chain.current
     slack = weigh(exponential(key, 0), step.heat, MOST_PENALTY)
     threshold = merit_of(chain, terms_of(job, member, int64(0), 0, False)) + slack + 1
+    threshold += bonuses(instance, chain, job.steps.bonus)
     terms = terms_of(job, member, threshold, current[TOTALS, ABSENT], below(key, 3, 256) < job.steps.bold)
     strings, longest = members[member, STRINGS], members[member, LONGEST]
     how = Ruining(strings, longest, job.steps.crossing, job.steps.reversing, step.focus)

@@ -26,6 +26,7 @@ def search(run: Run, settings: Settings) -> None:
         iterations = max(min(OWN_ITERATIONS, math.ceil(OWN_STEPS / iteration_steps)), 1)
         run.budget = Budget(iterations=iterations)
         run.log(f"No limit was given: stopping after {iterations} iterations of {iteration_steps:,} steps.")
+    settings = settings.under(run.problem.rules)
     # Only a run against the clock may suit itself to the device.
     settings = settings.at_width(settings.width or (1 if run.budget.seconds is None else run.engine.width))
     if settings.width > 1:

@@ -6,6 +6,7 @@ piece: penalties gained nothing there, and the repairs that they need cost up to
 
 import math
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 
@@ -19,6 +20,7 @@ from routewarp.search.solution import Solution, solution_of
 from routewarp.search.step_budget import Phase
 
 MOVABLE_A_ROUTE = 20  # About as many stops of a long route are in a piece.
+LEAST_OPEN_SHARE = 0.35
 REACH, COVERAGE = 12, 0.7  # See `Cut`.
 ROUNDS = 400  # In one phase. Far fewer hold back what one piece could pass to the next.
 ROUND_STEPS = (1, 40)  # The least and the most for each node.
@@ -43,7 +45,18 @@ class Decomposition:
         each_route = nodes / max(len(routes), 1)
         if self._engine.fixed.has_fixed_stretches:
             each_route = min(each_route, MOVABLE_A_ROUTE)
-        return max(settings.group_stops * per_stop, settings.group_routes * each_route)
+        if self._engine.fixed.has_fleet:  # Whole routes make slow steps, so half as many must do.
+            each_route /= 2
+        return max(settings.group_stops * per_stop / self._open_share, settings.group_routes * each_route)
+
+    @cached_property
+    def _open_share(self) -> float:
+        """Of the fleet, that may serve an order. The less it is, the more routes a piece needs to offer any choice."""
+        problem = self._engine.problem
+        if not self._engine.fixed.has_fleet:
+            return 1
+        shares = [each.allowed[problem.depots :].mean() for each in problem.classes]
+        return max(float(np.average(shares, weights=[len(each.numbers) for each in problem.classes])), LEAST_OPEN_SHARE)
 
     def groups_in(self, routes: Routes) -> int:
         """About how many; 1 if the solution is better annealed whole."""
@@ -81,6 +94,7 @@ class Decomposition:
                 continue
             per_node = np.clip(phase.expected_steps() / (ROUNDS * len(solutions) * engine.count), *ROUND_STEPS)
             pieces.open()
+            pieces.bonus = 0 if prize else educator.bonus()
             chains = pieces.stock().movable / cut.size
             steps = (
                 WIDE_LAUNCHES * pieces.steps_per_launch * pieces.gain(chains) if pieces.is_wide else per_node * cut.size

@@ -25,6 +25,7 @@ WEIGHT_RANGE = (-3, 6)  # Doublings from there. Heavier ones only freeze a chain
 CALIBRATING, SETTLED = 0.1, 0.006  # The most doublings of a weight in one adjustment.
 PATIENCE_GROWTH = 4  # Over a phase, so that everyone is served by its end.
 BATCH_COOLING = 0.35
+BONUS, BONUS_SHARE = 1.0, 0.6  # Typical arcs at first, and the share of the budget in which it wanes.
 STRETCHES = 12  # At least, between which the patience grows.
 OFFER_EVERY = 16  # Stretches, so that progress reports and checkpoints keep up with a long phase.
 
@@ -86,6 +87,10 @@ class Educator:
         melting = (self._engine.problem.num_customers / self._engine.count) ** BATCH_COOLING
         return float(self.arc * melting * heat * (min(self.settings.final_heat, heat) / heat) ** phase.done())
 
+    def bonus(self) -> float:
+        """On top of each prize. Hot routes are too long to earn their keep, and one that is given up seldom returns."""
+        return BONUS * self.arc * max(1 - self.budget.share() / BONUS_SHARE, 0)
+
     def learn(self, annealer: Annealer, members: list[Member]) -> None:
         """Later chains start from the weights at which these ended."""
         weights = weight_levels(annealer.prices.read(0)[[member.way == PENALISED for member in members]])
@@ -109,6 +114,7 @@ class Educator:
         patience = self.settings.patience * self.arc * nodes / max(phase.expected_steps(), 1)
         going, stretches = True, 0
         while going:
+            annealer.bonus = self.bonus()
             annealer.patience = patience * PATIENCE_GROWTH ** phase.done()
             steps = LAUNCH_WORK // annealer.step_work * annealer.gain(annealer.size)
             going = advance(

@@ -97,11 +97,15 @@ class Evolution:
             solution = reduce_fleet(budget, solution, arc, width, lambda _: False, phase)[-1]
         if solution.absent:
             return [solution]
-        share = self.settings.fleet_share * (
-            1 if self.by_fleet or run.problem.extra_vehicle_cost else PRICED_FLEET_SHARE
-        )
-        phase = budget.phase(budget.share() + share * (1 - budget.share()), FLEET_STEPS * self.nodes * width**0.5)
-        return reduce_fleet(budget, solution, arc, width, worth_reducing(self.engine, arc), phase)
+        # A fleet's steps are slower, so there it goes on for as long as it succeeds.
+        renewal = self._reducing_phase if self.by_fleet and self.engine.fixed.has_fleet else None
+        wanted = worth_reducing(self.engine, arc)
+        return reduce_fleet(budget, solution, arc, width, wanted, self._reducing_phase(), renewal)
+
+    def _reducing_phase(self) -> Phase:
+        is_priced = not (self.by_fleet or self.run.problem.extra_vehicle_cost)
+        share, now = self.settings.fleet_share * (PRICED_FLEET_SHARE if is_priced else 1), self.budget.share()
+        return self.budget.phase(now + share * (1 - now), FLEET_STEPS * self.nodes * self.width**0.5)
 
     def _serve_most(self) -> None:
         """Not everyone fits: shorten the routes, and leave out no more than now."""

@@ -1,10 +1,13 @@
 """The default solver's settings. configs/memetic.yaml says what each means."""
 
+from collections.abc import Collection
 from dataclasses import dataclass, replace
 
 from routewarp.search.settings import setting
 
 VERY_WIDE = 256  # Teams.
+FLEET_CROSSING = 2.5
+SHIPMENT_FACTORS = 3, 1.3  # On the heats, and on the stops that a step removes.
 
 
 @dataclass(frozen=True)
@@ -28,6 +31,20 @@ class Settings:
     patience: float = 3.0
     drift: float = setting(10.0, least=0, most=100)
     leniency: float = setting(3.0, least=0, most=10)
+
+    def under(self, rules: Collection[str]) -> "Settings":
+        """A fleet has no descent to exchange tails for it. Shipments tie a route together, so it melts later."""
+        if not rules:
+            return self
+        heat, reach = SHIPMENT_FACTORS if "shipments" in rules else (1, 1)
+        return replace(
+            self,
+            crossing=min(self.crossing * FLEET_CROSSING, 1),
+            founding_heat=self.founding_heat * heat,
+            final_heat=self.final_heat * heat,
+            child_heat=self.child_heat * heat,
+            removed=self.removed * reach,
+        )
 
     def at_width(self, width: int) -> "Settings":
         """Very many teams want more pieces to work on, and more heat, since keeping the best of many cools a search."""
