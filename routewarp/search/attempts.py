@@ -48,7 +48,8 @@ class Request:
 def _search(request: Request, run: Run) -> None:
     engine, given = run.engine, request.start
     if run.nodes:
-        engine.prepare(programs_of(request.driver, engine.fixed.has_fleet, wide=False))
+        is_wide = hasattr(request.driver, "width_of") and request.driver.width_of(run, request.settings) > 1
+        engine.prepare(programs_of(request.driver, engine.fixed.has_fleet, is_wide))
         if given is not None:
             run.best.offer_plan(given)
             run.start = repair(run, engine.nodes_of(given.routes, given.batches, given.drivers), given.feasible)

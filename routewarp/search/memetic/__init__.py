@@ -20,17 +20,18 @@ FLEET_PROGRAMS = (*ANNEALING, *PIECES)
 WIDE_PROGRAMS = TRIALS
 
 
+def width_of(run: Run, settings: Settings) -> int:
+    """Only a run against the clock may suit itself to the device."""
+    return settings.width or (1 if run.budget.seconds is None else run.engine.width)
+
+
 def search(run: Run, settings: Settings) -> None:
     iteration_steps = ITERATION_STEPS * (run.population or 8) * len(run.nodes)
     if not run.limited:
         iterations = max(min(OWN_ITERATIONS, math.ceil(OWN_STEPS / iteration_steps)), 1)
         run.budget = Budget(iterations=iterations)
         run.log(f"No limit was given: stopping after {iterations} iterations of {iteration_steps:,} steps.")
-    settings = settings.under(run.problem.rules)
-    # Only a run against the clock may suit itself to the device.
-    settings = settings.at_width(settings.width or (1 if run.budget.seconds is None else run.engine.width))
-    if settings.width > 1:
-        run.engine.prepare(TRIALS)
+    settings = settings.under(run.problem.rules).at_width(width_of(run, settings))
     run.phase = "construction"
     run.start = start_on_sparse_roads(run)
     first = first_solution(run, in_small_groups=settings.width >= VERY_WIDE)

@@ -142,13 +142,14 @@ class Evolution:
         if self.decomposition.groups_in(starts[0].routes) > 1:
             return self.decomposition.educate(starts, fleets, heat, phase)
         # Which way through infeasible ground is best differs by instance, so the members differ in it.
+        alone = SKIPPING if self.by_fleet and self.engine.fixed.has_fleet else STRICT
         candidates = [
             Candidate(
                 start.routes,
                 [],
                 [],
                 fleet,
-                (PENALISED, SKIPPING)[k % 2] if self.breeds else STRICT,
+                (PENALISED, SKIPPING)[k % 2] if self.breeds else alone,
                 self.settings.leniency * k / len(starts),
             )
             for k, (start, fleet) in enumerate(zip(starts, fleets, strict=True))
