@@ -15,7 +15,7 @@ from routewarp.engine.agreement import answers
 from routewarp.engine.devices import open_backend
 from routewarp.engine.samples import sample_problem
 from routewarp.generate import generate
-from routewarp.search import construction, fleet, memetic
+from routewarp.search import construction, fleet, memetic, restarts
 from tests import random_rules
 from tests.naive import FEATURES, random_problem
 
@@ -116,7 +116,8 @@ def in_miniature():
     """The executor is far slower than a core. So a small problem gets a large one's methods, and few steps."""
     with (
         patch.object(memetic, "ITERATION_STEPS", 4),
-        patch.object(construction, "FEWEST_FOR_SAVINGS", 100),
+        patch.multiple(construction, FEWEST_FOR_SAVINGS=100, PACKINGS=2),
+        patch.multiple(restarts, CHAINS=2, STEPS=1),
         patch.multiple(fleet, PIECE=30, PIECE_ROUTES=3, FIRST_TRY=4, LAST_TRY=8, LONGEST_LAUNCH=20),
     ):
         yield
@@ -127,7 +128,7 @@ def outcome(backend, case, problem, threads=None, **changes):
         found = answers(open_backend(backend), PROBLEMS[problem]())
         return {name: value if isinstance(value, str) else value.tolist() for name, value in found.items()}
     settings = SEARCHES[case] | {"algorithm": algorithm_of(case), "backend": backend, "threads": threads} | changes
-    with in_miniature() if case in VARIANTS else nullcontext():
+    with in_miniature() if case in VARIANTS or (case, problem) in FLEET_CASES else nullcontext():
         result = rw.solve(PROBLEMS[problem](), seed=4, allow_unserved=problem in ("rules", "rules, 60"), **settings)
     assert result.backend == backend
     return {"routes": result.plan.routes, "costs": [step.cost for step in result.history]}

@@ -5,6 +5,8 @@ import pytest
 from tests.gpu.cases import FLEET_CASES, PROBLEMS, outcome
 from tests.gpu.test_compiling import HOT, binaries
 
+MAIN_PROGRAMS = {"memetic": "anneal", "wide": "try_steps", "pieces": "cut_pieces"}
+
 
 @pytest.mark.parametrize(("case", "problem"), FLEET_CASES)
 def test_the_ptx_equals_the_cpu(case, problem, executor):
@@ -12,9 +14,7 @@ def test_the_ptx_equals_the_cpu(case, problem, executor):
     for order, backwards in ("last lane first", True), ("at random", False):
         device = executor(order, backwards)
         assert outcome("gpu", case, problem) == expected, order
-        assert {"pieces": "cut_pieces", "wide": "try_steps", "memetic": "anneal"}.get(
-            case, "sweep_route"
-        ) in device.issued
+        assert MAIN_PROGRAMS.get(case, "sweep_route") in device.issued
 
 
 def test_the_hot_kernels_neither_spill_nor_use_float64(cuda_compiler):

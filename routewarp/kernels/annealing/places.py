@@ -83,10 +83,9 @@ def only_opens(chain: Chain, wish: Wish) -> bool:
 @formula
 def allowed(wish: Wish, only_empty: bool, place: Lanes, follower: Lanes, value: Lanes) -> Lanes:
     """The value, or NO_MOVE at a place that this scan overlooks."""
-    salt = wish.key & (SALTS - 1)
     if only_empty:
         return where(follower == place, value, NO_MOVE)
-    return where((place & (BLINK - 1)) == salt, NO_MOVE, value) if salt < BLINK else value
+    return where((place & (BLINK - 1)) == wish.key & (SALTS - 1), NO_MOVE, value)
 
 
 @formula
