@@ -2,6 +2,7 @@
 
 import asyncio
 import hmac
+from contextlib import suppress
 from http import HTTPStatus
 
 from starlette.applications import Starlette
@@ -24,6 +25,7 @@ from routewarp.server.worker import Reply
 PATHS = ("/", "/optimization", "/vroom/v0")
 STATUSES: dict[int, int] = {Code.OK: 200, Code.INTERNAL: 500, Code.INPUT: 400, Code.ROUTING: 500, Code.TOO_LARGE: 413}
 CLIENT_GONE = 499  # Only for the log.
+HEARING_SECONDS = 0.7
 
 
 def make_app(settings: Settings, pool: Pool) -> Starlette:
@@ -44,6 +46,12 @@ class _Desk:
         return Response()
 
     async def solve(self, request: Request) -> Response:
+        try:
+            return await self._answer(request)
+        finally:
+            await _hear_out(request)
+
+    async def _answer(self, request: Request) -> Response:
         self._check_caller(request)
         if self._in_hand >= self._settings.workers + self._limits.waiting:
             busy = f"the server is busy: its limit of {self._limits.waiting} waiting requests is reached; try again"
@@ -96,6 +104,15 @@ class _Desk:
             message = f"the body did not arrive within the limit of {self._limits.upload_seconds:g} s"
             raise HTTPException(HTTPStatus.REQUEST_TIMEOUT, message, {"Connection": "close"}) from None
         return bytes(body)
+
+
+async def _hear_out(request: Request) -> None:
+    """Many clients send all before they read. Hung up on in mid-body, they would see a reset and no refusal."""
+    if "expect" not in request.headers:
+        with suppress(TimeoutError, ClientDisconnect, RuntimeError):  # The last says that it has been read.
+            async with asyncio.timeout(HEARING_SECONDS):
+                async for _ in request.stream():
+                    pass
 
 
 def _response(reply: Reply) -> Response:

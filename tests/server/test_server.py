@@ -84,6 +84,10 @@ def test_a_body_is_measured_as_it_arrives_and_as_it_is_unpacked(server):
     assert server.ask(gzip.compress(b" " * 9_000_000), **{"Content-Encoding": "gzip"})[0] == 413
 
 
+def test_a_client_that_sends_all_before_it_reads_gets_its_refusal(server):
+    assert server.ask(b" " * 20_000_000, Connection="close")[0] == 413
+
+
 def test_a_web_page_may_not_call(server):
     assert server.ask(SMALL, Origin="https://page.test")[0] == 403
 
