@@ -132,9 +132,8 @@ def _ignoring_ctrl_c() -> Iterator[None]:
 
 
 def _effort(result: Result) -> str:
-    line = (
-        f"{result.algorithm} on {result.backend}: {counted(result.iterations, 'iteration')} in {result.seconds:.1f} s"
-    )
+    iterations = counted(result.iterations, "iteration")
+    line = f"{result.algorithm} on {result.backend}: {iterations} in {result.seconds:.1f} s"
     return line if result.bound is None else f"{line}; {_bound(result.plan, result.bound)}"
 
 

@@ -1,6 +1,5 @@
 """Runs every shared kernel on two back ends with one small case, and compares them bit for bit."""
 
-from itertools import zip_longest
 from typing import Any
 
 import numpy as np
@@ -48,10 +47,9 @@ def _two_solutions(engine: Engine, nodes: list[int], drivers: list[int]) -> list
         members[0][0].insert(1, engine.reload)
     if not isinstance(engine, FleetEngine):
         return members
-    return [
-        [[engine.vehicle_node(driver), *route] for driver, route in zip_longest(drivers, routes, fillvalue=[])]
-        for routes in members
-    ]
+    vehicles = [*map(engine.vehicle_node, drivers)]
+    padded = (routes + [[]] * (len(vehicles) - len(routes)) for routes in members)
+    return [[[vehicle, *route] for vehicle, route in zip(vehicles, routes, strict=True)] for routes in padded]
 
 
 def answers(backend: Backend, problem: Problem, thorough: bool = True) -> dict[str, Any]:

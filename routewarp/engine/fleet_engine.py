@@ -33,10 +33,8 @@ class FleetEngine(Engine):
         self.first_vehicle, self._lead = fixed.numbering.first_vehicle, fixed.numbering.lead.tolist()
         self._numbers = {self.first_vehicle + k: len(each.numbers) for k, each in enumerate(self._classes)}
         self._kept = {self.first_vehicle + k: nodes for k, nodes in enumerate(self._nodes.kept) if nodes}
-        self._origin, self._is_shipped = (
-            self._nodes.origin.tolist(),
-            self.problem.requests.shipped[fixed.sites].tolist(),
-        )
+        self._origin = self._nodes.origin.tolist()
+        self._is_shipped = self.problem.requests.shipped[fixed.sites].tolist()
         self._is_required = (fixed.prizes[:, 2 * BY_PRIZE] == REQUIRED).tolist()
         return fixed
 

@@ -76,10 +76,8 @@ class Pieces(Chains):
 
     def restart(self, solution: int, routes: Routes, absent: Sequence[int] = ()) -> None:
         """Go on from these routes, and forget that solution's best. `cut` must come next."""
-        row, progress = (
-            [*row_of(routes, 0), *absent, *self._engine.skipped(routes, absent), PADDING],
-            np.zeros(cutting.PROGRESS_COLUMNS, np.int32),
-        )
+        row = [*row_of(routes, 0), *absent, *self._engine.skipped(routes, absent), PADDING]
+        progress = np.zeros(cutting.PROGRESS_COLUMNS, np.int32)
         self._solutions.write((0, batch.NODES, slice(solution * self._room, solution * self._room + len(row))), row)
         progress[[cutting.LENGTH, cutting.BEST_OUT, cutting.FLEET]] = len(row), NO_MOVE, self._fleets[solution]
         self._progress.write((0, solution), progress)

@@ -71,9 +71,8 @@ def split_orders(
     percents = parse_rule(rule)
     receivers, delivered = _cut(delivery * ~whole[:, None], capacity, percents)
     senders, picked_up = _cut(pickup * ~whole[:, None], capacity, percents)
-    uncut = np.setdiff1d(
-        np.arange(customers.start, customers.stop), np.r_[receivers, senders]
-    )  # those with no load too
+    everyone = np.arange(customers.start, customers.stop)
+    uncut = np.setdiff1d(everyone, np.r_[receivers, senders])  # those with no load too
     customer = np.r_[receivers, senders, uncut]
     loads = np.zeros((2, len(customer), len(capacity)))
     loads[0, : len(receivers)] = delivered

@@ -40,9 +40,8 @@ class Day(NamedTuple):
 
     def is_open(self, position: int) -> bool:
         """Whether that stop is an open start or end."""
-        return (position == 0 and self.kind.start is None) or (
-            position == len(self.stops) - 1 and self.kind.end is None
-        )
+        is_last = position == len(self.stops) - 1
+        return (position == 0 and self.kind.start is None) or (is_last and self.kind.end is None)
 
 
 def time_costs(trace: Trace, times: Times) -> np.ndarray:

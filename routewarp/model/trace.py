@@ -77,10 +77,8 @@ class Trace:
         parts: list[Any] = np.split(np.argsort(owner, kind="stable"), ends) if len(ends) else [np.s_[:]]
         for profile, rows in zip(self._distinct, parts, strict=False):
             previous, node = self.previous[rows], self.node[rows]
-            self.distance[rows], self.duration[rows] = (
-                profile.distance(previous, node),
-                profile.duration(previous, node),
-            )
+            self.distance[rows] = profile.distance(previous, node)
+            self.duration[rows] = profile.duration(previous, node)
             self.price[rows] = profile.arc_cost(previous, node)
             self.setup[rows], self.service[rows] = profile.setup[node], profile.service[node]
         self.service *= self.is_visit

@@ -100,9 +100,7 @@ class _Searches:
         """Whether it found a new best solution."""
         run, workspace, improved = self.run, self.workspace, False
         kinds = kind_bits(MOVES, run.problem.reloads)
-        lowest = np.zeros(
-            self.size, np.int64
-        )  # Each member's best feasible value of the round is its aspiration level.
+        lowest = np.zeros(self.size, np.int64)  # Aspiration levels: each member's best feasible value of the round.
         for step in range(self.settings.round_length):
             if run.spent():
                 break

@@ -94,10 +94,8 @@ class OrderRules:
 
     def _check_joint_rows(self) -> None:
         customers, size = self._customers, len(self._customers.ids)
-        origin, group = (
-            np.zeros(size, np.int64),
-            [self.arguments.get("group", {}).get(node, "") for node in range(size)],
-        )
+        origin = np.zeros(size, np.int64)
+        group = [self.arguments.get("group", {}).get(node, "") for node in range(size)]
         for node, source in self.arguments.get("origin", {}).items():
             origin[node] = source
         first_row = dict(zip(*(each.tolist() for each in np.unique(customers.node_of, return_index=True)), strict=True))

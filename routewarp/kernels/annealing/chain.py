@@ -30,6 +30,7 @@ NODE, SOURCE, WAITED, VISIT = range(4)
 LEAD_SLOT, MEMBERS = VISIT, VISIT + 1
 
 # Rows of a team's `scratch`, which a rejected step does not undo. ABSENCES counts the steps that a slot has been out.
+# The last three are by place: for a request, and for each end of a shipment.
 KEY, RUINED, ABSENCES, STOPS, GAPS, STAGED, IDLE_ROUTES, ESTIMATE, FIRST_END, LAST_END = range(10)
 SCRATCH_ROWS = 10
 
@@ -39,7 +40,7 @@ NEXT, ROUTE, PREVIOUS, ARC_COST, ARC_TIME, ROUTE_PRICE, POOL, TOTALS = range(8)
 # Those that only a fleet has. NODE_AT says where a reload is; PAID and ROUTE_STATE are by route. The summaries follow.
 NODE_AT, ARC_LENGTH, PAID, ROUTE_STATE = range(8, 12)
 LINK_ROWS = 2  # The first two say all that there is to say of the routes, and with a fleet NODE_AT.
-# Columns of the TOTALS row. VALUE, which takes two, is arcs, penalties and vehicles.
+# Columns of the TOTALS row. Of SLEEPERS only a change counts. VALUE, which takes two, is arcs, penalties and vehicles.
 USED, FAULTS, ABSENT, SPARE_RELOAD, TOP, MOST_USED, SLEEPERS, VALUE = range(8)
 TOTALS_COLUMNS = 9
 
@@ -211,10 +212,8 @@ def attach_by(instance: Instance, current: Table, place: int, slot: int, enterin
 def attach(instance: Instance, chain: Chain, place: int, slot: int) -> int:
     current = chain.current
     current[ROUTE, slot] = current[ROUTE, place]
-    entering, leaving = (
-        arc_between(instance, chain, place, slot),
-        arc_between(instance, chain, slot, current[NEXT, place]),
-    )
+    entering = arc_between(instance, chain, place, slot)
+    leaving = arc_between(instance, chain, slot, current[NEXT, place])
     return attach_by(instance, current, place, slot, entering, leaving)
 
 

@@ -108,10 +108,8 @@ def _settle(
             whole, value = walk, cost - current[ARC_COST, at]
             if is_pair:
                 onward = leg_at(instance, chain, vehicle, chain.slots[NODE, what.last], arcs, ENTERING, end)
-                whole, value = (
-                    join(instance, walk, onward, visit_at(instance, chain, vehicle, what.last)),
-                    value + onward.cost,
-                )
+                whole = join(instance, walk, onward, visit_at(instance, chain, vehicle, what.last))
+                value = value + onward.cost
             way = way_at(instance, chain, vehicle, what.last, arcs, LEAVING, current[NEXT, at], what.after)
             whole, value = along(instance, whole, way, suffix_of(instance, current, at)), value + way.cost
             value += _change(instance, chain, prices, what, (place, at), whole, best - value)

@@ -31,11 +31,8 @@ def prize_at_stake(instance: Instance, chain: Chain, slot: int) -> int:
     """Of a slot that is awake. An order in batches loses its whole prize with the first batch that sleeps."""
     node, sites = chain.slots[NODE, slot], instance.nodes
     prize, site = prize_for(instance, node, chain.skipping), sites[SITE, node]
-    if (
-        instance.has_reloads_or_batches
-        and prize > 0
-        and (sites[SITE, node - 1] == site or sites[SITE, node + 1] == site)
-    ):
+    has_batches = instance.has_reloads_or_batches and (sites[SITE, node - 1] == site or sites[SITE, node + 1] == site)
+    if has_batches and prize > 0:
         for other in range(chain.routes, chain.movable):
             if chain.current[ROUTE, other] == ASLEEP and sites[SITE, chain.slots[NODE, other]] == site:
                 return int64(0)

@@ -65,10 +65,8 @@ def best_partner(team: Team, instance: Instance, chain: Chain, prices: Prices, p
     own, onward = staged_slot(team, instance, chain, place), staged_slot(team, instance, chain, follower)
     if own == onward:  # One has pushed the other out of the cache, or the route is empty.
         return -1
-    prefix, suffix = (
-        spread(team, prefix_of(instance, current, place)),
-        spread(team, suffix_of(instance, current, place)),
-    )
+    prefix = spread(team, prefix_of(instance, current, place))
+    suffix = spread(team, suffix_of(instance, current, place))
     values, partners = spread(team, MOST_PENALTY // 2), spread(team, -1)
     for first in range(0, current[TOTALS, TOP], team.width):
         other = lanes(team, first)

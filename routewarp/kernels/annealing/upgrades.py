@@ -21,24 +21,23 @@ def list_idle_routes(instance: Instance, chain: Chain) -> int:
 
 
 @formula
+def _price(instance: Instance, vehicle: Lanes, length: Lanes) -> Lanes:
+    driving = weigh(length, of_vehicle(instance, ARC_RATE, vehicle), MOST_USAGE)
+    return of_vehicle(instance, FIXED_PRICE, vehicle) + driving
+
+
+@formula
 def cheapest_upgrade(instance: Instance, chain: Chain, route: Segment, idle: int) -> tuple[Lanes, Lanes]:
     """What more the route costs with one of the listed vehicles that holds its load, and that vehicle's route."""
     own, length = route.duty.vehicle, route.duty.usage.length
     family, least, found = of_vehicle(instance, FAMILY, own), MOST_PENALTY, -1
-    now = of_vehicle(instance, FIXED_PRICE, own) + weigh(length, of_vehicle(instance, ARC_RATE, own), MOST_USAGE)
+    now = _price(instance, own, length)
     for index in range(idle):
         other = vehicle_on(instance, chain, chain.scratch[IDLE_ROUTES, index])
-        more = larger(
-            of_vehicle(instance, FIXED_PRICE, other)
-            + weigh(length, of_vehicle(instance, ARC_RATE, other), MOST_USAGE)
-            - now,
-            0,
-        )
+        more = larger(_price(instance, other, length) - now, 0)
         is_better = (more < least) & (family == of_vehicle(instance, FAMILY, other))
         for k in range(len(instance.capacity)):
-            is_better = is_better & (
-                of_vehicle(instance, CAPACITY + k, own) + route.cargo[k].excess
-                <= of_vehicle(instance, CAPACITY + k, other)
-            )
+            load = of_vehicle(instance, CAPACITY + k, own) + route.cargo[k].excess
+            is_better = is_better & (load <= of_vehicle(instance, CAPACITY + k, other))
         least, found = where(is_better, more, least), where(is_better, chain.scratch[IDLE_ROUTES, index], found)
     return least, found

@@ -117,11 +117,9 @@ def route_at(instance: Instance, state: Table, cut: Lanes) -> Segment:
 @formula
 def is_idle(instance: Instance, state: Table, cut: Lanes) -> Lanes:
     is_empty = (state[NODE, cut] | state[NODE, cut + 1]) == 0
-    return (
-        is_empty and not keeps_stops(instance, route_at(instance, state, cut).duty.vehicle)
-        if instance.has_fleet
-        else is_empty
-    )
+    if instance.has_fleet:
+        return is_empty and not keeps_stops(instance, route_at(instance, state, cut).duty.vehicle)
+    return is_empty
 
 
 @formula
@@ -135,10 +133,8 @@ def verdict(instance: Instance, route: Segment, day: Table, count: int, is_empty
     """A fleet's finished route, with its vehicle's own price. Where it needs a walk, its day has `count` items."""
     vehicle, faults = route.duty.vehicle, 0
     if needs_walk(instance):
-        route, faults = (
-            walked(instance, route, day, count),
-            parted_shipments(instance, day, count) + undelivered(instance, day, count),
-        )
+        route = walked(instance, route, day, count)
+        faults = parted_shipments(instance, day, count) + undelivered(instance, day, count)
     route, used = finished(instance, route), 0 if is_empty else 1
     price = route.duty.price + instance.fleet.vehicles[FIXED_PRICE, vehicle]
     duty = plain_duty(vehicle, used * (route.duty.faults + faults), used * price)

@@ -80,12 +80,8 @@ def _list(instance: Instance, desk: Desk, change: _Change, span: tuple[int, int]
             node = desk.state[NODE, start + index * step] if start >= 0 else change.node
             desk.day[ITEM, count] = node
             count, may_reload = count + (may_reload or node < instance.reload), node < instance.reload
-    return count - (
-        count > first
-        and not may_reload
-        and desk.state[NODE, span[1]] == 0
-        and desk.day[ITEM, count - 1] >= instance.reload
-    )
+    ends_route = count > first and desk.state[NODE, span[1]] == 0
+    return count - (ends_route and not may_reload and desk.day[ITEM, count - 1] >= instance.reload)
 
 
 @formula
@@ -105,9 +101,8 @@ def _redrive(instance: Instance, desk: Desk, change: _Change) -> tuple[Segment, 
         cost -= state[BRIDGE_COST, position]
     before = _node(instance, state, vehicle, low)
     prefix, driven = continued(instance, prefix_to(instance, state, low), before, day, first, count)
-    onward = leg(
-        instance, vehicle, day[ITEM, count - 1] if count > first else before, _node(instance, state, vehicle, high)
-    )
+    last = day[ITEM, count - 1] if count > first else before
+    onward = leg(instance, vehicle, last, _node(instance, state, vehicle, high))
     is_empty = count == first and not has_stops and state[NODE, high] == 0
     route = verdict(instance, join(instance, prefix, onward, suffix_from(instance, state, high)), day, count, is_empty)
     cost += driven + onward.cost + route.duty.price
@@ -118,9 +113,8 @@ def _redrive(instance: Instance, desk: Desk, change: _Change) -> tuple[Segment, 
 def _changes(instance: Instance, state: Table, kind: int, i: int, j: int, between: bool) -> tuple[_Change, _Change]:
     a, b = (state[END, i] - i - 1, state[END, j] - j - 1) if kind == TAILS else sizes(kind)
     if between:
-        return _Change(i, 0, ((j + 1, b, 1), NO_RUN, NO_RUN), i + a + 1), _Change(
-            j, 0, ((i + 1, a, 1), NO_RUN, NO_RUN), j + b + 1
-        )
+        one = _Change(i, 0, ((j + 1, b, 1), NO_RUN, NO_RUN), i + a + 1)
+        return one, _Change(j, 0, ((i + 1, a, 1), NO_RUN, NO_RUN), j + b + 1)
     change = _Change(i, j if kind == INSERT else 0, (NO_RUN, NO_RUN, NO_RUN), i + 1 + (kind == DROP_RELOAD))
     if kind == ADD_RELOAD:
         reload = nearest_reload(instance, route_at(instance, state, i).duty.vehicle, state[NODE, i], state[NODE, i + 1])
@@ -152,9 +146,8 @@ def exists_between(instance: Instance, state: Table, kind: int, i: int, j: int) 
     a, b = (state[END, i] - i - 1, state[END, j] - j - 1) if kind == TAILS else sizes(kind)
     rest = state[NODE, i] | state[NODE, j] | state[NODE, i + a + 1] | state[NODE, j + b + 1]
     differ = route_at(instance, state, i).duty.vehicle != route_at(instance, state, j).duty.vehicle
-    is_lone_reload = (a == 1 and state[NODE, i + 1] >= instance.reload) or (
-        b == 1 and state[NODE, j + 1] >= instance.reload
-    )
+    is_lone_reload = a == 1 and state[NODE, i + 1] >= instance.reload
+    is_lone_reload = is_lone_reload or (b == 1 and state[NODE, j + 1] >= instance.reload)
     return a + b > 0 and (rest != 0 or differ) and not is_lone_reload
 
 
@@ -167,7 +160,6 @@ def exists_within(instance: Instance, state: Table, kind: int, i: int, gap: int)
     before, after = state[NODE, i], state[NODE, i + 1]
     if kind == DROP_RELOAD:
         return gap == 0 and after >= instance.reload
-    follows_stop = 0 < before < instance.reload or (
-        before == 0 and keeps_stops(instance, route_at(instance, state, i).duty.vehicle)
-    )
+    follows_kept = before == 0 and keeps_stops(instance, route_at(instance, state, i).duty.vehicle)
+    follows_stop = follows_kept or 0 < before < instance.reload
     return gap == 0 and follows_stop and 0 < after < instance.reload and instance.fleet.reload_choices > 0

@@ -83,11 +83,9 @@ def _summarise_strings(instance: Instance, state: Table, position: int, longest:
 
 @formula
 def _summarise_route(instance: Instance, packed: Packed, prices: Prices, solution: int, route: int) -> None:
-    state, start, end = (
-        state_of(packed, solution),
-        start_of(packed, solution, route),
-        start_of(packed, solution, route + 1),
-    )
+    state = state_of(packed, solution)
+    start = start_of(packed, solution, route)
+    end = start_of(packed, solution, route + 1)
     prefix = depot(instance)
     for position in range(start, end):
         prefix = anchored(instance, prefix)
@@ -117,29 +115,22 @@ def _summarise_vehicle(
 ) -> None:
     state, vehicle = state_of(packed, solution), packed.vehicles[solution, route]
     start, end = start_of(packed, solution, route), start_of(packed, solution, route + 1)
-    own, (prefix, kept_cost), count = (
-        instance.fleet.first_vehicle + vehicle,
-        start_of_day(instance, vehicle),
-        begin_day(instance, vehicle, day),
-    )
+    own = instance.fleet.first_vehicle + vehicle
+    prefix, kept_cost = start_of_day(instance, vehicle)
+    count = begin_day(instance, vehicle, day)
     for position in range(start, end):
         store_end(instance, state, PREFIX, position, prefix, True)
         node, count = state[NODE, position + 1], append(day, count, state[NODE, position + 1])
         onward = leg(instance, vehicle, state[NODE, position] or own, node or own)
         state[BRIDGE_COST, position] = onward.cost
-        prefix = join(
-            instance, prefix, onward, visit_by(instance, vehicle, node) if node else end_of(instance, vehicle)
-        )
+        stop = visit_by(instance, vehicle, node) if node else end_of(instance, vehicle)
+        prefix = join(instance, prefix, onward, stop)
     suffix = end_of(instance, vehicle)
     for position in range(end, start, -1):
         store_end(instance, state, PREFIX + end_rows(instance), position, suffix, False)
         node = state[NODE, position - 1] or own
-        suffix = join(
-            instance,
-            visit_by(instance, vehicle, node),
-            leg(instance, vehicle, node, state[NODE, position] or own),
-            suffix,
-        )
+        onward = leg(instance, vehicle, node, state[NODE, position] or own)
+        suffix = join(instance, visit_by(instance, vehicle, node), onward, suffix)
     is_empty = end == start + 1 and not keeps_stops(instance, vehicle)
     whole, row = verdict(instance, prefix, day, count, is_empty), piece_row(instance, 2)
     price = -next_vehicle_price(prices, packed.totals[solution, USED]) if is_empty else penalty(instance, prices, whole)
@@ -147,10 +138,8 @@ def _summarise_vehicle(
         state[ROUTE, position], state[END, position], state[ROUTE_PRICE, position] = route, end, price
         store_piece(instance, state, piece_row(instance, 1), position, whole)
         state[row + OWN_VEHICLE, position], state[row + OWN_FAULTS, position] = vehicle, whole.duty.faults
-        state[row + OWN_PRICE, position], state[row + KEPT_COST, position] = (
-            whole.duty.price,
-            int32(min(kept_cost, NO_MOVE)),
-        )
+        state[row + OWN_PRICE, position] = whole.duty.price
+        state[row + KEPT_COST, position] = int32(min(kept_cost, NO_MOVE))
 
 
 @formula

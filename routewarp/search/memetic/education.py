@@ -65,10 +65,8 @@ class Educator:
 
     def annealer(self, members: list[Member], phase: Phase) -> Annealer:
         """Weights may move by `drift` doublings in the phase: enough to find their level, too slowly to swing."""
-        settings, adjustments = (
-            self.settings,
-            max(phase.expected_steps() / len(members) / Annealer.STEPS_A_REWEIGHING, 1),
-        )
+        settings = self.settings
+        adjustments = max(phase.expected_steps() / len(members) / Annealer.STEPS_A_REWEIGHING, 1)
         pace = min(2 * settings.drift / adjustments, self.quickest)
         return Annealer(self._engine, members, replace(self.ruin(), adaptation=pace), self.width)
 

@@ -32,9 +32,7 @@ class FleetFixedPoint(FixedPoint):
     def _number_nodes(self) -> None:
         super()._number_nodes()
         self.numbering = Numbering(self.problem, self.sites[1:-1], self.batch_of_node[1:-1])
-        spare = max(
-            len(self.problem.windows) - len(self.numbering.sites), 0
-        )  # Coordinates take a column for each site.
+        spare = max(len(self.problem.windows) - len(self.numbering.sites), 0)  # Each site's coordinates take a column.
         self.sites, self.has_fleet = np.pad(self.numbering.sites.clip(0), (0, spare)), True
 
     def _each(self, field: str) -> np.ndarray:
@@ -118,9 +116,8 @@ class FleetFixedPoint(FixedPoint):
 
     def _cost_limit(self, roads: Networks, hours: Hours) -> float:
         problem, rates = self.problem, self._arc_prices()
-        arcs = rates * roads.largest(roads.priced) + self._each("driving_cost") * roads.paces * roads.largest(
-            roads.times
-        ).clip(max=hours.longest_day)
+        drives = roads.paces * roads.largest(roads.times).clip(max=hours.longest_day)
+        arcs = rates * roads.largest(roads.priced) + self._each("driving_cost") * drives
         hourly = sum(map(self._each, ("time_cost", "task_cost", "overtime_cost"))) * hours.longest_day
         price = self._each("vehicle_cost").max() + (problem.extra_vehicle_cost or 0)
         if problem.objective == "vehicles":  # A vehicle must outweigh all prizes.
@@ -132,11 +129,9 @@ class FleetFixedPoint(FixedPoint):
         return np.where([each.costs is None for each in self.problem.classes], self._each("distance_cost"), 1)
 
     def _choose_scales(self, roads: Networks, hours: Hours) -> None:
-        cost_room, limits, rate = (
-            self._cost_limit(roads, hours),
-            self._each("max_distance"),
-            self._each("distance_cost").max(),
-        )
+        cost_room = self._cost_limit(roads, hours)
+        limits = self._each("max_distance")
+        rate = self._each("distance_cost").max()
         longest = roads.largest(roads.lengths).max()
         limits = limits[limits < 2 * len(self.sites) * longest]
         length_room = min(

@@ -54,10 +54,8 @@ class Hours:
     def _list_windows(self) -> tuple[np.ndarray, np.ndarray]:
         """That of a depot is for the start of the stay."""
         problem, nodes, sites = self._problem, self._nodes, self._nodes.arrival_sites
-        windows, shifts = (
-            np.where(sites[:, None] < 0, (0, math.inf), problem.windows[sites]),
-            np.array([each.shift for each in problem.classes]),
-        )
+        windows = np.where(sites[:, None] < 0, (0, math.inf), problem.windows[sites])
+        shifts = np.array([each.shift for each in problem.classes])
         ends, starts = windows[nodes.first_vehicle : nodes.first_start], windows[nodes.first_start :]
         ends[:, 1], starts[:, 0] = np.minimum(ends[:, 1], shifts[:, 1]), np.maximum(starts[:, 0], shifts[:, 0])
         windows[nodes.reload :, 1] -= self._loading + self._unloading
@@ -82,9 +80,9 @@ class Hours:
         closes[closes >= opens.max() + self.work] = math.inf if drive <= horizon else opens.max() + self.work
         opens, self._closes = without_idle_gaps(opens, closes, self.work + self._limits.max(initial=0))
         self._opens, self._release = np.split(opens, [len(self._opens)])
-        self.has_deadlines, self._is_open_ended = (
-            bool(np.isfinite(self._closes).any()),
-            bool(np.isinf(self._closes[self._first[nodes.first_vehicle] : self._first[nodes.first_start]]).any()),
+        self.has_deadlines = bool(np.isfinite(self._closes).any())
+        self._is_open_ended = bool(
+            np.isinf(self._closes[self._first[nodes.first_vehicle] : self._first[nodes.first_start]]).any()
         )
         self._latest = opens.max() + self.work
         self.longest_day = min(self.longest_day, max(horizon, 0), self._latest)
@@ -92,10 +90,8 @@ class Hours:
     @property
     def marks(self) -> np.ndarray:
         """Values that the scale should keep whole."""
-        closes, stays = (
-            self._closes[np.isfinite(self._closes)].clip(0),
-            np.r_[self._stays.ravel(), self._loading, self._unloading, [each.minutes for each in self.breaks]],
-        )
+        closes = self._closes[np.isfinite(self._closes)].clip(0)
+        stays = np.r_[self._stays.ravel(), self._loading, self._unloading, [each.minutes for each in self.breaks]]
         others = np.r_[stays, self._limits]
         return np.r_[self._opens, closes, self._release, others[others <= self.longest_day]]
 
