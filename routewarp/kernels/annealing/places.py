@@ -58,6 +58,7 @@ class Wish(NamedTuple):
     left_out: int  # Those before this index have been tried already.
     singly: bool  # Whether its customer's other batches are to wait.
     opens_route: bool  # Whether only an empty route will do, if there is one.
+    may_upgrade: bool  # Whether a full route may take a larger vehicle for it.
     bound: int  # It must add less than this.
     key: int
 

@@ -147,6 +147,8 @@ def recreate(team: Team, instance: Instance, chain: Chain, prices: Prices, terms
     # Where room is short, bulkiest first goes batch by batch: a customer's small batches would fill the large gaps.
     singly = terms.absent > 0 and RANDOM <= order < BULKIEST
     must_serve_all = terms.absent == 0 and not terms.may_skip
+    # Upgrades are greedy: without them, several stops can find out that they are worth a small vehicle of their own.
+    may_upgrade = terms.absent > 0 or below(key, -2, 2) == 0
     _set_keys(team, instance, chain, order, draw(key, 1))
     sync(team)
     while current[TOTALS, ABSENT] > left_out:
@@ -160,7 +162,8 @@ def recreate(team: Team, instance: Instance, chain: Chain, prices: Prices, terms
             opens_route = turn == 0 and below(bits, 2, OPENING_ODDS) == 0
             prize, quarters = prize + terms.bonus, GENEROSITY[below(key, -1, len(GENEROSITY))]
             bound = bound if opens_route else int32(min(bound, (prize >> 2) * quarters))
-        is_in = _insert(team, instance, chain, prices, Wish(index, left_out, singly, opens_route, bound, bits))
+        wish = Wish(index, left_out, singly, opens_route, may_upgrade, bound, bits)
+        is_in = _insert(team, instance, chain, prices, wish)
         if instance.has_fleet and prize != REQUIRED and not is_in:
             if left_out >= terms.absent and value_of(current) + prizes + prize >= terms.threshold and not terms.is_bold:
                 return False

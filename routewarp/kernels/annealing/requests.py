@@ -162,12 +162,12 @@ def insert_request(team: Team, instance: Instance, chain: Chain, prices: Prices,
     is_pair = instance.fleet.stops[CARRIED, chain.slots[NODE, lead]] > 0
     reloading = instance.fleet.reload_choices if instance.has_reloads_or_batches and reloads_to_spare(chain) >= 2 else 0
     settles = is_pair or has(instance, WALKS)
-    idle = list_idle_routes(instance, chain) if has(instance, UPGRADES) and not settles else 0
+    idle = list_idle_routes(instance, chain) if has(instance, UPGRADES) and wish.may_upgrade and not settles else 0
     kept_in = ESTIMATE if settles else -1
     best, best_number, places = wish.bound, -1, (0, 0)
     for number in range((1 if is_pair else chain.slots[MEMBERS, lead]) * (1 + 3 * reloading)):
         what, value, place = _variant(instance, lead, is_pair, number, reloading), best, 0
-        terms = Wish(wish.pool_index, wish.left_out, wish.singly, wish.opens_route, best, wish.key)
+        terms = Wish(wish.pool_index, wish.left_out, wish.singly, wish.opens_route, wish.may_upgrade, best, wish.key)
         for end in range(is_pair, -1, -1):
             before, after = NO_RELOAD if end else what.before, NO_RELOAD if end < is_pair else what.after
             wanted = Scan(what.first + end, before, after, FIRST_END + end if is_pair else kept_in, idle)

@@ -108,7 +108,7 @@ def _fill(
 
 @formula
 def insert_stop(team: Team, instance: Instance, chain: Chain, prices: Prices, wish: Wish) -> bool:
-    index, left_out, singly, opens_route, bound, key = wish
+    index, left_out, singly, opens_route, _, bound, key = wish
     others = chain.current[TOTALS, ABSENT] if singly else left_out  # Where in the pool its other batches may be.
     arcs = staged_slot(team, instance, chain, chain.current[POOL, index])
     best, best_place, best_reloads, smallest = bound, -1, 0, 0
@@ -123,7 +123,7 @@ def insert_stop(team: Team, instance: Instance, chain: Chain, prices: Prices, wi
             instance, Offer(visit(instance, smallest), whole, arcs, arcs, 0, split_fee), smallest, reloads
         )
         value, place = cheapest_place(
-            team, instance, chain, prices, offer, Wish(index, left_out, singly, opens_route, best, key)
+            team, instance, chain, prices, offer, Wish(index, left_out, singly, opens_route, False, best, key)
         )
         if value < best:
             best, best_place, best_reloads = value, place, reloads

@@ -20,6 +20,7 @@ from routewarp.search.solution import Solution, solution_of
 from routewarp.search.step_budget import Phase
 
 MOVABLE_A_ROUTE = 20  # About as many stops of a long route are in a piece.
+STEP_GROWTH, FLEET_STEP_GROWTH = 2, 1.3  # A fleet's steps often empty a route besides.
 LEAST_OPEN_SHARE = 0.35
 REACH, COVERAGE = 12, 0.7  # See `Cut`.
 ROUNDS = 400  # In one phase. Far fewer hold back what one piece could pass to the next.
@@ -68,7 +69,8 @@ class Decomposition:
         ruin = self._educator.ruin(prize)
         if self._educator.width >= VERY_WIDE:
             return ruin
-        return replace(ruin, removed=2 * ruin.removed, longest_string=3 * ruin.longest_string // 2)
+        growth = FLEET_STEP_GROWTH if self._engine.fixed.has_fleet else STEP_GROWTH
+        return replace(ruin, removed=growth * ruin.removed, longest_string=3 * ruin.longest_string // 2)
 
     def educate(
         self, solutions: list[Solution], fleets: list[int], heat: float, phase: Phase, prize: float = 0
