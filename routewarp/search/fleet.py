@@ -12,6 +12,7 @@ from routewarp.engine.engine import Engine, Routes
 from routewarp.engine.pieces import DROP, PLACE, Cut, Pieces
 from routewarp.search.advancing import advance
 from routewarp.search.run import Run
+from routewarp.search.scales import routes_for_placing
 from routewarp.search.solution import Solution, solution_of
 from routewarp.search.step_budget import Phase, StepBudget
 
@@ -112,7 +113,7 @@ def reduce_fleet(
     """
     run, reduction = budget.run, _Reduction(budget.run, arc, width, phase, solution)
     if solution.absent:
-        fleet = min(max(run.engine.fleet_limit, len(solution.routes)), len(solution.routes) + len(solution.absent))
+        fleet = routes_for_placing(run.engine, solution)
         solution = min(solution, reduction.place(solution.routes, solution.absent, fleet))
     elif reduction.is_large and wanted(len(solution.routes)):
         solution = reduction.drop_many(solution, wanted)

@@ -54,6 +54,14 @@ def most_vehicles(engine: Engine, used: int, more: int, arc: float) -> int:
     return min(used + more, engine.fleet_limit)
 
 
+def routes_for_placing(engine: Engine, solution: Solution) -> int:
+    """Enough to place the absent nodes. In a fleet, one may push a whole route out into many smaller vehicles."""
+    routes, more = len(solution.routes), len(solution.absent)
+    if engine.fixed.has_fleet:
+        more += routes + max(map(len, solution.routes), default=0)
+    return min(max(engine.fleet_limit, routes), routes + more)
+
+
 def vehicle_price(engine: Engine) -> float | None:
     """For a search with penalties; None is the objective's own price.
 

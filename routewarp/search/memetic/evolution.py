@@ -17,7 +17,7 @@ from routewarp.search.memetic.decomposition import Decomposition
 from routewarp.search.memetic.education import SETTLED, Candidate, Educator
 from routewarp.search.memetic.settings import Settings
 from routewarp.search.memetic.survival import survivors
-from routewarp.search.scales import most_vehicles, typical_arc
+from routewarp.search.scales import most_vehicles, routes_for_placing, typical_arc
 from routewarp.search.solution import Solution, solution_of, without_routes
 from routewarp.search.step_budget import Phase, StepBudget
 
@@ -116,10 +116,8 @@ class Evolution:
         if self.decomposition.groups_in(best.routes) > 1:
             self.decomposition.educate([best], [fleet], self.settings.child_heat, phase, prize=math.inf)
             return
-        more = len(best.absent) if self.engine.fixed.has_fleet else 2
-        member = Member(
-            best.routes, min(self.engine.fleet_limit, len(best.routes) + more), self.engine.price_row(), best.absent
-        )
+        slots = routes_for_placing(self.engine, best) if self.engine.fixed.has_fleet else len(best.routes) + 2
+        member = Member(best.routes, min(self.engine.fleet_limit, slots), self.engine.price_row(), best.absent)
         annealer = Annealer(self.engine, [member], Ruin(prize=math.inf), self.width)
         temperature = partial(self.educator.temperature, self.settings.founding_heat, phase)
         while advance(run, annealer, phase.expected_steps() / 20 + 1, 1, phase, temperature):

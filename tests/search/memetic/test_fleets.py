@@ -24,6 +24,16 @@ def test_a_far_village_is_served_for_prizes_of_which_none_pays_the_way_alone():
     assert solve(problem, iterations=10).unserved == tuple(range(71, 76))
 
 
+def test_a_large_order_pushes_small_ones_out_into_as_many_vehicles_as_they_need():
+    angles = np.linspace(0, 6, 31)
+    problem = rw.Problem(
+        fleet=[rw.Vehicle("truck", 1, capacity=30), rw.Vehicle("bike", 10, capacity=3)],
+        coordinates=np.vstack([[0, 0], np.c_[np.cos(angles), np.sin(angles)]]),
+        delivery=[0, *[1] * 30, 30],
+    )
+    assert solve(problem, start=rw.Plan(problem, [list(range(1, 31))])).feasible
+
+
 @pytest.mark.parametrize("width", [1, 16])
 def test_pieces_keep_nearly_every_rule_at_once(width):
     rules = [name for name in RULES if name not in ("missing roads", "priorities", "kept routes", "pinned orders")]
