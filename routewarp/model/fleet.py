@@ -11,10 +11,9 @@ from routewarp.model import validation as valid
 from routewarp.model.errors import InputError
 from routewarp.model.limits import MAX_VEHICLES
 from routewarp.model.validation import Rows
-from routewarp.model.vehicle import Break, Vehicle
+from routewarp.model.vehicle import OBJECTIVE_PRICES, Break, Vehicle
 
 LIMITS = ("max_duration", "max_driving", "max_distance")
-PRICES = ("vehicle_cost", "distance_cost", "time_cost", "driving_cost", "task_cost", "overtime_cost")
 ANY_TIME = (0.0, math.inf)
 
 
@@ -73,7 +72,7 @@ def _checked(kind: Vehicle, rows: Rows, arrays: dict[int, np.ndarray]) -> Vehicl
         "speed": None if kind.speed is None else valid.scalar("speed", kind.speed, positive=True),
         "speed_factor": valid.scalar("speed_factor", kind.speed_factor, positive=True),
         **{name: _limit(name, getattr(kind, name)) for name in LIMITS},
-        **{name: valid.scalar(name, getattr(kind, name)) for name in (*PRICES, "overtime")},
+        **{name: valid.scalar(name, getattr(kind, name)) for name in (*OBJECTIVE_PRICES, "overtime", "overtime_cost")},
         **{name: shared(name, matrix) for name in ("distances", "durations", "costs")},
         **{name: shared(name, rows.times) for name in ("service", "setup")},
     }

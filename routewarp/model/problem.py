@@ -21,7 +21,7 @@ from routewarp.model.geometry import ROUNDINGS
 from routewarp.model.immutable import Immutable
 from routewarp.model.kept import checked_kept
 from routewarp.model.limits import TOLERANCE, check_size
-from routewarp.model.profile import Profile, profiles_of
+from routewarp.model.profile import Profile, is_priced, profiles_of
 from routewarp.model.requests import Requests
 from routewarp.model.roster import Roster
 from routewarp.model.rules import binding_rules
@@ -72,7 +72,7 @@ class Problem(Immutable):
         streets: Streets | None = None,
         speed: float = 1.0,
         rounding: str = "none",
-        objective: str = "distance",
+        objective: str | None = None,
         vehicles: int | None = None,
         vehicle_cost: float = 0.0,
         distance_cost: float = 1.0,
@@ -130,7 +130,7 @@ class Problem(Immutable):
         self.speed = valid.scalar("speed", speed, positive=True)
         self.rounding = valid.choice("rounding", rounding, ROUNDINGS)
 
-        self.objective = valid.choice("objective", objective, OBJECTIVES)
+        self.objective = valid.choice("objective", "distance" if objective is None else objective, OBJECTIVES)
         self.vehicles = None if vehicles is None else valid.count("vehicles", vehicles)
         self.vehicle_cost = valid.scalar("vehicle_cost", vehicle_cost)
         self.distance_cost = valid.scalar("distance_cost", distance_cost)
@@ -186,6 +186,9 @@ class Problem(Immutable):
                 raise InputError(f"with a fleet, each kind of vehicle has its own {stray[0]}; give it there")
             matrices = {id(given[name]): getattr(self, name) for name in ("distances", "durations")}
             self.fleet = checked_fleet(given["fleet"], rows, matrices)
+        if given["objective"] is None:
+            self._stated["objective"] = None
+            self.objective = "cost" if given["fleet"] is not None and any(map(is_priced, self.fleet)) else "distance"
         if self.extra_vehicle_cost is not None and self.fleet[0].number is None:
             raise InputError("extra_vehicle_cost prices each vehicle beyond `vehicles`, so `vehicles` must be given")
         if self.extra_vehicle_cost is not None and len(self.fleet) > 1:

@@ -9,10 +9,9 @@ import numpy as np
 
 from routewarp.model.fleet import ANY_TIME
 from routewarp.model.travel import Nodes, Travel
-from routewarp.model.vehicle import Break, Vehicle
+from routewarp.model.vehicle import OBJECTIVE_PRICES, Break, Vehicle
 
 T = TypeVar("T")
-OBJECTIVE_PRICES = ("vehicle_cost", "distance_cost", "time_cost", "driving_cost", "task_cost")
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,6 +60,11 @@ class Profile:
         for table in self.travel.matrices:
             cost = np.where(np.isinf(table[origin, target]), np.inf, cost)
         return np.asarray(cost)[()]
+
+
+def is_priced(kind: Vehicle) -> bool:
+    """Whether it states a price that only the objective `cost` counts."""
+    return kind.costs is not None or any(getattr(kind, name) != getattr(Vehicle, name) for name in OBJECTIVE_PRICES)
 
 
 def profiles_of(

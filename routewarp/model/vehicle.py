@@ -6,6 +6,8 @@ from typing import Any, Literal
 
 from routewarp.model.streets import Streets
 
+OBJECTIVE_PRICES = ("vehicle_cost", "distance_cost", "time_cost", "driving_cost", "task_cost")  # for `cost`
+
 
 @dataclass(frozen=True)
 class Break:

@@ -58,6 +58,17 @@ def test_prices_count_under_cost_and_overtime_under_every_objective(objective, c
     assert (plan.feasible, plan.cost, plan.days[0].cost) == (True, cost + 400, cost + 400)
 
 
+@pytest.mark.parametrize(
+    ("prices", "cost"),
+    [({"vehicle_cost": 7}, 47), ({"distance_cost": 2}, 80), ({"time_cost": 1}, 80), ({"costs": np.ones((3, 3))}, 3)],
+)
+def test_a_fleet_s_prices_count_unless_another_objective_is_chosen(prices, cost):
+    unpriced = one_depot(van())
+    assert unpriced.objective == "distance"
+    for problem in one_depot(van(**prices)), unpriced.replace(fleet=[van(**prices)]):
+        assert (problem.objective, Plan(problem, [[1, 2]]).cost) == ("cost", cost)
+
+
 def test_a_cost_matrix_replaces_the_prices_of_distance_and_driving():
     kind = van(costs=[[0, 1, 9], [9, 0, 2], [4, 9, 0]], distance_cost=50, driving_cost=50, vehicle_cost=100)
     assert Plan(one_depot(kind, objective="cost"), [[1, 2]]).cost == 107
@@ -114,7 +125,8 @@ def test_equal_kinds_are_classic_too_and_a_speed_factor_is_applied_once():
 
 
 def test_only_the_rules_that_bind_are_named():
-    assert one_depot(van(max_stops=2, time_cost=1), departure="latest", backhauls="last").rules == ()
+    loose = van(max_stops=2, time_cost=1)
+    assert one_depot(loose, objective="distance", departure="latest", backhauls="last").rules == ()
     assert one_depot(van(max_stops=1, end=None), prize={1: 0}).rules == ("open routes", "a limit on stops", "prizes")
 
 

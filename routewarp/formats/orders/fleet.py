@@ -13,17 +13,16 @@ from routewarp.formats.orders.fields import FLAGS, GEOGRAPHIC, skill_names
 from routewarp.formats.orders.section import Section
 from routewarp.formats.orders.travel import Travel, read_travel
 from routewarp.model.fleet import MISFIT, first_misfit
-from routewarp.model.vehicle import Break, Vehicle
+from routewarp.model.vehicle import OBJECTIVE_PRICES, Break, Vehicle
 
 MAX_CAPACITIES = 100  # Each has a column of loads, and each of those a value for every capacity.
-PRICES = ("vehicle_cost", "distance_cost", "time_cost", "driving_cost", "task_cost")
 LIKE_VEHICLE_KEYS = ("vehicles", "capacity", "reloads", "vehicle_cost", "distance_cost", "extra_vehicle_cost")
 _NUMBERS: dict[str, Callable[[str, str | None], float]] = {
     "max_duration": clock.duration,
     "max_driving": clock.duration,
     "max_distance": numerals.amount,
     "max_stops": numerals.count,
-    **dict.fromkeys(PRICES, numerals.amount),
+    **dict.fromkeys(OBJECTIVE_PRICES, numerals.amount),
 }
 KEYS = (
     *("name", "vehicles", "capacity", "start", "end", "reloads", "shift", "overtime", "skills", "travel", "breaks"),

@@ -12,7 +12,6 @@ from routewarp.formats.orders.customers import Customers
 from routewarp.formats.orders.extra_rows import without_totals, without_units
 from routewarp.formats.orders.faults import Faults
 from routewarp.formats.orders.fields import GEOGRAPHIC
-from routewarp.formats.orders.fleet import PRICES
 from routewarp.formats.orders.order_rules import OrderRules, warn_of_prizes
 from routewarp.formats.orders.records import from_records
 from routewarp.formats.orders.section import Entry, Section, load_yaml
@@ -27,7 +26,7 @@ from routewarp.model.errors import InputWarning
 from routewarp.model.limits import MAX_BATCHES, MAX_CUSTOMERS, check_size
 from routewarp.model.problem import Problem
 from routewarp.model.roster import Roster
-from routewarp.model.vehicle import Vehicle
+from routewarp.model.vehicle import OBJECTIVE_PRICES, Vehicle
 
 
 def read_problem(
@@ -122,7 +121,7 @@ def _fleet_arguments(settings: Settings, fleet: list[Vehicle], matrices: dict[An
 
 def _warn_of_clashes(arguments: dict[str, Any], settings: Settings) -> None:
     """These are no faults, since an option of the command line can bring them about."""
-    prices = [key for key in PRICES if any(key in kind.fields for kind in settings.kinds)]
+    prices = [key for key in OBJECTIVE_PRICES if any(key in kind.fields for kind in settings.kinds)]
     if prices and arguments["objective"] != "cost":
         message = f"the objective {arguments['objective']!r} does not count {' and '.join(prices)}; 'cost' does"
         warnings.warn(message, InputWarning, stacklevel=2)

@@ -20,6 +20,7 @@ from routewarp.model.batches import parse_rule
 from routewarp.model.geometry import ROUNDINGS
 from routewarp.model.orders import BACKHAULS, DEPARTURES
 from routewarp.model.problem import OBJECTIVES
+from routewarp.model.vehicle import OBJECTIVE_PRICES
 
 VERSIONS = ("1", "2")
 _NEW_KEYS = ("depots", "departure", "backhauls")  # Each implies version 2.
@@ -102,7 +103,7 @@ def read_settings(root: Section, folder: Path, faults: Faults) -> Settings:
     has_rules = _version(root, "fleet" in root and not is_like, mapped) == VERSIONS[-1]
 
     split = root.get("split", _split)
-    priced = any(key in keys for keys in entries for key in fleet.PRICES)
+    priced = any(key in keys for keys in entries for key in OBJECTIVE_PRICES)
     arguments = {
         "name": root.get("name", str),
         "objective": root.get("objective", one_of(OBJECTIVES)) or ("cost" if priced else "travel-time"),
