@@ -22,6 +22,7 @@ from routewarp.search.step_budget import Phase
 MOVABLE_A_ROUTE = 20  # About as many stops of a long route are in a piece.
 STEP_GROWTH, FLEET_STEP_GROWTH = 2, 1.3  # A fleet's steps often empty a route besides.
 LEAST_OPEN_SHARE = 0.35
+FEWEST_GROUPS, FEWEST_TIGHT_GROUPS = 2, 4  # A tight fleet stays whole for longer, since a piece cannot skip nodes.
 REACH, COVERAGE = 12, 0.7  # See `Cut`.
 ROUNDS = 400  # In one phase. Far fewer hold back what one piece could pass to the next.
 ROUND_STEPS = (1, 40)  # The least and the most for each node.
@@ -62,7 +63,8 @@ class Decomposition:
     def groups_in(self, routes: Routes) -> int:
         """About how many; 1 if the solution is better annealed whole."""
         share = self._nodes(routes) / self.group_size(routes)
-        return 1 if share < 2 else max(int(0.8 * share), 2)
+        fewest = FEWEST_TIGHT_GROUPS if self._educator.is_tight else FEWEST_GROUPS
+        return 1 if share < fewest else max(int(0.8 * share), 2)
 
     def _ruin(self, prize: float) -> Ruin:
         """Larger steps than on a small problem; but among very many trials, small ones conflict less."""

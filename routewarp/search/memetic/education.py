@@ -46,6 +46,8 @@ class Educator:
         self.budget, self.settings, self.arc, self.quickest = budget, settings, arc, CALIBRATING
         self._run, self._engine = budget.run, budget.run.engine
         self.width = width
+        # A real fleet that was cut to the least has so little room that even a lone chain had better skip.
+        self.is_tight = self._run.problem.objective == "vehicles" and self._engine.fixed.has_fleet
         weights = FIRST_WEIGHT * typical_weights(self._engine, arc)
         vehicle = vehicle_price(self._engine)
         self._prices = without_dear_vehicles(

@@ -98,7 +98,7 @@ class Evolution:
         if solution.absent:
             return [solution]
         # A fleet's steps are slower, so there it goes on for as long as it succeeds.
-        renewal = self._reducing_phase if self.by_fleet and self.engine.fixed.has_fleet else None
+        renewal = self._reducing_phase if self.educator.is_tight else None
         wanted = worth_reducing(self.engine, arc)
         return reduce_fleet(budget, solution, arc, width, wanted, self._reducing_phase(), renewal)
 
@@ -140,7 +140,7 @@ class Evolution:
         if self.decomposition.groups_in(starts[0].routes) > 1:
             return self.decomposition.educate(starts, fleets, heat, phase)
         # Which way through infeasible ground is best differs by instance, so the members differ in it.
-        alone = SKIPPING if self.by_fleet and self.engine.fixed.has_fleet else STRICT
+        alone = SKIPPING if self.educator.is_tight else STRICT
         candidates = [
             Candidate(
                 start.routes,
