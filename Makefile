@@ -29,7 +29,7 @@ demo: .venv/.installed
 	$(BIN)/routewarp solve instances/mixed-100.txt --time-limit 5
 
 test: install
-	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist loadfile
+	$(BIN)/python -m pytest
 
 lint: install
 	$(BIN)/ruff check .
