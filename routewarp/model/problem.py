@@ -130,7 +130,6 @@ class Problem(Immutable):
         self.speed = valid.scalar("speed", speed, positive=True)
         self.rounding = valid.choice("rounding", rounding, ROUNDINGS)
 
-        self.objective = valid.choice("objective", "distance" if objective is None else objective, OBJECTIVES)
         self.vehicles = None if vehicles is None else valid.count("vehicles", vehicles)
         self.vehicle_cost = valid.scalar("vehicle_cost", vehicle_cost)
         self.distance_cost = valid.scalar("distance_cost", distance_cost)
@@ -189,6 +188,8 @@ class Problem(Immutable):
         if given["objective"] is None:
             self._stated["objective"] = None
             self.objective = "cost" if given["fleet"] is not None and any(map(is_priced, self.fleet)) else "distance"
+        else:
+            self.objective = valid.choice("objective", given["objective"], OBJECTIVES)
         if self.extra_vehicle_cost is not None and self.fleet[0].number is None:
             raise InputError("extra_vehicle_cost prices each vehicle beyond `vehicles`, so `vehicles` must be given")
         if self.extra_vehicle_cost is not None and len(self.fleet) > 1:
